@@ -12,7 +12,7 @@ from pathlib import Path
 import gmsh
 import numpy as np
 
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 
 # For each CalculiX element: gmsh's type, gmsh's nodes in CalculiX's order, and the corners of faces 1, 2, ...
 ELEMENTS = {

@@ -7,37 +7,35 @@ They load on first use, so that importing the package costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.version import __version__
 
 if TYPE_CHECKING:
-    from fe_fatigue.analysis.analyze import analyze
     from fe_fatigue.analysis.features import Feature
-    from fe_fatigue.fitting import fit
-    from fe_fatigue.jobs.run import run
-    from fe_fatigue.loading.spec import Channel, Loading, Mission
-    from fe_fatigue.materials import Material, material
-    from fe_fatigue.model.model import Model
-    from fe_fatigue.notch.spec import Notch
-    from fe_fatigue.readers import read
-    from fe_fatigue.registry import load_plugin
-    from fe_fatigue.result import Result
+    from fe_fatigue.api.analyze import analyze, run
+    from fe_fatigue.api.fit import fit
+    from fe_fatigue.api.material import Material, material
+    from fe_fatigue.api.model import Model, read
+    from fe_fatigue.api.result import Result
+    from fe_fatigue.core.registry import load_plugin
+    from fe_fatigue.loading.loading_settings import Channel, Loading, Mission
+    from fe_fatigue.notch.notch_settings import Notch
 
 _HOMES = {
-    "Channel": "loading.spec",
+    "Channel": "loading.loading_settings",
     "Feature": "analysis.features",
-    "Loading": "loading.spec",
-    "Material": "materials",
-    "Mission": "loading.spec",
-    "Model": "model.model",
-    "Notch": "notch.spec",
-    "Result": "result",
-    "analyze": "analysis.analyze",
-    "fit": "fitting",
-    "load_plugin": "registry",
-    "material": "materials",
-    "read": "readers",
-    "run": "jobs.run",
+    "Loading": "loading.loading_settings",
+    "Material": "api.material",
+    "Mission": "loading.loading_settings",
+    "Model": "api.model",
+    "Notch": "notch.notch_settings",
+    "Result": "api.result",
+    "analyze": "api.analyze",
+    "fit": "api.fit",
+    "load_plugin": "core.registry",
+    "material": "api.material",
+    "read": "api.model",
+    "run": "api.analyze",
 }
 
 __all__ = [

@@ -1,11 +1,11 @@
 """Everything that a plugin may import, beside the names in `fe_fatigue` itself."""
 
-from fe_fatigue.constants import Constant, Constants
+from fe_fatigue.core.constants import Constant, Constants
+from fe_fatigue.core.hookspecs import hookimpl
+from fe_fatigue.core.status import Status
 from fe_fatigue.criteria.base import Criterion, Cycles
 from fe_fatigue.damage.base import DamageRule, Spectrum
-from fe_fatigue.hookspecs import hookimpl
 from fe_fatigue.readers.base import Cells, Content, Field, Numbering, Reader, State, Values
-from fe_fatigue.status import Status
 
 __all__ = [
     "Cells",

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from fe_fatigue.cli import main
-from fe_fatigue.registry import registry
+from fe_fatigue.core.registry import registry
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

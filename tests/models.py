@@ -117,6 +117,6 @@ def assess(source, method="none", distance=None, path="gradient", loading=None, 
 
 
 def flagged(result, word):
-    from fe_fatigue.status import Status
+    from fe_fatigue.core.status import Status
 
     return result.status & Status[word.upper().replace("-", "_")].value > 0

@@ -11,21 +11,42 @@ import fe_fatigue as ff
 
 PACKAGE = Path(ff.__file__).parent
 LAYERS = """
-    version errors arrays formatting status units constants spec parallel hookspecs registry model tables loading
-    criteria damage materials life readers notch hotspot result analysis outputs fitting jobs plugin cli
+    version core model geometry tables loading criteria damage materials life readers notch analysis outputs jobs
+    api plugin cli
 """.split()  # noqa: SIM905
-CONVENIENCES = {("result", "outputs")}  # Result.save and its like call on the outputs when they are used.
+MODULES = {file.relative_to(PACKAGE): ast.parse(file.read_text("utf-8")) for file in PACKAGE.rglob("*.py")}
 
 
 def test_imports_run_one_way():
     wrong = set()
-    for file in PACKAGE.rglob("*.py"):
-        layer = file.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+    for file, tree in MODULES.items():
+        layer = file.parts[0].removesuffix(".py")
+        for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("fe_fatigue") and layer != "__init__":
                 used = node.module.split(".")[1:2] or [name.name for name in node.names]
                 wrong |= {(layer, each) for each in used if LAYERS.index(each) > LAYERS.index(layer)}
-    assert wrong == CONVENIENCES
+    assert wrong == set()
+
+
+def test_the_root_of_the_package_holds_only_the_public_names():
+    assert {file.name for file in PACKAGE.glob("*.py")} == {"__init__.py", "plugin.py", "version.py"}
+
+
+def test_no_module_reaches_for_the_underscore_names_of_another():
+    reaches = set()
+    for file, tree in MODULES.items():
+        own, used = {"_replace", "_asdict", "_fields"}, set()  # These three are public in a named tuple.
+        for node in ast.walk(tree):
+            if isinstance(node, ast.FunctionDef):
+                own.add(node.name)
+            elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                own.add(node.id)
+            elif isinstance(node, ast.Attribute):
+                (own if ast.unparse(node.value) in ("self", "cls", "super()") else used).add(node.attr)
+            elif isinstance(node, ast.ImportFrom) and node.module.startswith("fe_fatigue"):
+                used |= {name.name for name in node.names}
+        reaches |= {(str(file), name) for name in used - own if name.startswith("_") and not name.endswith("__")}
+    assert reaches == set()
 
 
 def test_every_public_name_loads_and_is_in_the_manual():

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import fe_fatigue as ff
-from fe_fatigue.analysis.spec import Fatigue
+from fe_fatigue.analysis.fatigue_settings import Fatigue
 from fe_fatigue.readers.options import Options
 from tests.manual import ROOT, blocks
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import fe_fatigue as ff
-from fe_fatigue.registry import registry
+from fe_fatigue.core.registry import registry
 from tests.fitting.samples import grid, walker_tests, write_csv
 from tests.manual import ROOT, blocks
 

@@ -11,7 +11,7 @@ import gmsh
 import numpy as np
 
 from example_models import calculix, rotor
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 
 SECTORS = 24
 BORE, RIM = 40.0, 170.0

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fe_fatigue.analysis.case import Case
 from fe_fatigue.analysis.fields import Fields
-from fe_fatigue.analysis.lives import Lives
-from fe_fatigue.hotspot import Hotspot
+from fe_fatigue.analysis.hotspot import DetailedHotspot
+from fe_fatigue.core.status import MEANINGS, Status
+from fe_fatigue.core.units import Units
+from fe_fatigue.geometry.topology import BOUNDARY
+from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.life.temperature import outside
-from fe_fatigue.notch.topology import BOUNDARY
-from fe_fatigue.status import MEANINGS, Status
-from fe_fatigue.units import Units
+from fe_fatigue.notch.case import Case
 
 _LEADING = 3.0  # A spot's flags are warned of if its life is within this factor of the shortest, or it is a feature's.
 _LEAST_DISTANCE = 0.004  # mm. A real one, taken a thousand times too small, falls below it.
@@ -30,7 +30,7 @@ def about_loading(fields: Fields, case: Case) -> Iterator[str]:
     """These may read the model's file, so they are not left until later."""
     if not np.isin(fields.load.weights, (0, 1)).all() and fields.yielded:
         yield (
-            f"{fields.model._name} holds plastic strain, which does not scale with the load: `ratio`, `scale` and "
+            f"{fields.model.name} holds plastic strain, which does not scale with the load: `ratio`, `scale` and "
             "channels miss the residual stress. Solve the unloading too, and cycle between the two `steps`."
         )
     for evaluator in case.evaluators:
@@ -112,7 +112,7 @@ def _temperature(case: Case) -> Iterator[str]:
         )
 
 
-def about_hotspots(spots: list[Hotspot], case: Case, lives: Lives) -> Iterator[str]:
+def about_hotspots(spots: list[DetailedHotspot], case: Case, lives: Lives) -> Iterator[str]:
     features = {spot.feature: spot for spot in reversed(spots) if spot.feature}.values()
     leading = [spot for spot in spots if spot.life <= _LEADING * spots[0].life or spot in features]
     for word, advice in _ADVICE.items():

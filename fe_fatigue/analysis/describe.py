@@ -4,18 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_fatigue.analysis.case import Case
-from fe_fatigue.analysis.lives import Block, Lives, averaged, local
+from fe_fatigue.analysis.arithmetic import working
+from fe_fatigue.analysis.hotspot import DamagingCycle, DetailedHotspot, Profile
+from fe_fatigue.analysis.mesh_quality import quality
 from fe_fatigue.analysis.probe import Probe, probes
-from fe_fatigue.analysis.quality import quality
-from fe_fatigue.analysis.working import working
-from fe_fatigue.arrays import Array
-from fe_fatigue.hotspot import DamagingCycle, Hotspot, Profile
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.status import Status
+from fe_fatigue.core.units import Units
 from fe_fatigue.life.evaluator import Evaluator, Outcome
+from fe_fatigue.life.nodal_lives import Block, Lives, local
 from fe_fatigue.life.temperature import blend
+from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.effective import relative_gradient
-from fe_fatigue.status import Status
-from fe_fatigue.units import Units
+from fe_fatigue.notch.notch_lives import averaged
 
 _TURNING = 0.2  # The second extent of the stress history over its first, beyond which it is not proportional.
 _MOST_CYCLES = 10
@@ -33,7 +34,7 @@ class Describer:
     design_life: float | None
     spread: Array | None  # Between the elements at each node, over the stress there.
 
-    def __call__(self, spots: list[tuple[int, str | None]]) -> list[Hotspot]:
+    def __call__(self, spots: list[tuple[int, str | None]]) -> list[DetailedHotspot]:
         sources = np.array([self._source(node) for node, _ in spots], int)
         with np.errstate(all="ignore"):
             factors = self._load_factors(sources) if self.design_life and spots else [None] * len(spots)
@@ -52,7 +53,7 @@ class Describer:
             return np.zeros(len(nodes), bool)
         return (self.case.body.rows[nodes] >= 0) & (self.lives.status[nodes] & np.uint16(Status.NOT_AVERAGED) == 0)
 
-    def _one(self, rank: int, node: int, feature: str | None, load_factor: float | None) -> Hotspot:
+    def _one(self, rank: int, node: int, feature: str | None, load_factor: float | None) -> DetailedHotspot:
         case, body, lives, units = self.case, self.case.body, self.lives, self.units
         stress, length_factor, factor = units.factor("stress"), units.factor("length"), equivalent_factor(case, units)
         source, status = self._source(node), Status(int(lives.status[node]))
@@ -68,7 +69,7 @@ class Describer:
         temperature = case.temperature[node] if isinstance(case.temperature, np.ndarray) else case.temperature
         strains = worst.cycles.max_strain, worst.cycles.min_strain
         curve, on_curve = _curve(found if source == node else probes(case, source, True))
-        return Hotspot(
+        return DetailedHotspot(
             rank=rank,
             node=int(body.mesh.node_ids[node]),
             position=(body.mesh.points[node] / length_factor).tolist(),
@@ -87,11 +88,11 @@ class Describer:
             load_factor=load_factor,
             mesh=mesh,
             cycles=self._cycles(found[0]) if evaluator.load.life_unit == "repeats" else [],
-            _index=node,
-            _profile=self._profile(found, (mesh.element_size or 0.0) * length_factor) if path else None,
-            _working=working(case, lives, node, source, found),
-            _curve=(curve / [1, factor]).tolist(),
-            _curve_life=on_curve,
+            index=node,
+            profile=self._profile(found, (mesh.element_size or 0.0) * length_factor) if path else None,
+            working=working(case, lives, node, source, found),
+            curve=(curve / [1, factor]).tolist(),
+            curve_life=on_curve,
         )
 
     def _profile(self, found: list[Probe], element_size: float) -> Profile:

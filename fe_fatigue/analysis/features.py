@@ -6,10 +6,10 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError, choose
-from fe_fatigue.model.model import Model
-from fe_fatigue.spec import Spec
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError, choose
+from fe_fatigue.core.settings import Spec
+from fe_fatigue.model.solution import Solution
 
 _SELECTORS = ("node_set", "element_set", "box", "sphere", "cylinder")
 _ROUNDING = 2e-5  # Of the coordinates, which solvers print to six figures.
@@ -70,7 +70,7 @@ class Feature(Spec):
         return self
 
 
-def select(features: Sequence[Feature], model: Model, assessed: Array) -> dict[str, Array]:
+def select(features: Sequence[Feature], model: Solution, assessed: Array) -> dict[str, Array]:
     """Each feature's assessed nodes, as a mask."""
     masks: dict[str, Array] = {}
     for feature in features:
@@ -79,22 +79,22 @@ def select(features: Sequence[Feature], model: Model, assessed: Array) -> dict[s
         masks[feature.name] = _mask(feature, model) & assessed
         if not masks[feature.name].any():
             raise InputError(
-                f"[[features]]: '{feature.name}' holds no assessed node of {model._name}. Check its set, or its place "
-                f"and size in {model._units.length}; `fe-fatigue inspect` lists the sets and the model's extent."
+                f"[[features]]: '{feature.name}' holds no assessed node of {model.name}. Check its set, or its place "
+                f"and size in {model.units.length}; `fe-fatigue inspect` lists the sets and the model's extent."
             )
     return masks
 
 
-def _mask(feature: Feature, model: Model) -> Array:
+def _mask(feature: Feature, model: Solution) -> Array:
     mask = np.zeros(len(model.node_ids), bool)
     if feature.node_set is not None:
         mask[model.node_sets[choose("node set", feature.node_set, model.node_sets)]] = True
         return mask
     if feature.element_set is not None:
         cells = model.element_sets[choose("element set", feature.element_set, model.element_sets)]
-        mask[model._mesh.nodes_of(cells)] = True
+        mask[model.mesh.nodes_of(cells)] = True
         return mask
-    points = model.points / model._units.factor("length")
+    points = model.points / model.units.factor("length")
     slack = _ROUNDING * np.abs(points).max(axis=1)
     if feature.box:
         beyond = np.maximum(np.min(feature.box, axis=0) - points, points - np.max(feature.box, axis=0))

@@ -4,21 +4,21 @@ from functools import cached_property
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.geometry.body import Body
 from fe_fatigue.loading.load import resolve
-from fe_fatigue.loading.spec import Loading
+from fe_fatigue.loading.loading_settings import Loading
 from fe_fatigue.loading.superposition import intensity
-from fe_fatigue.model.model import Model, Quantity
-from fe_fatigue.notch.body import Body
+from fe_fatigue.model.solution import Quantity, Solution
 
 _YIELDED = 1e-6
 
 
 class Fields:
-    def __init__(self, model: Model, loading: Loading) -> None:
+    def __init__(self, model: Solution, loading: Loading) -> None:
         self.model, self.loading = model, loading
-        self.load = resolve(loading, model.step_count, lambda step: model._index(step) + 1)
+        self.load = resolve(loading, model.step_count, lambda step: model.index(step) + 1)
 
     def having(self, quantity: Quantity) -> list[int]:
         return [step for step in self.load.steps if self.model.has(quantity, step)]
@@ -47,24 +47,24 @@ class Fields:
     def _stacked(self, quantity: Quantity) -> Array:
         steps = self.load.steps
         if len(steps) == 1:
-            return np.require(self.model._load(quantity, steps[0]), float, ["C", "W"]).reshape(-1, 1, 6)
+            return np.require(self.model.load(quantity, steps[0]), float, ["C", "W"]).reshape(-1, 1, 6)
         states = np.empty((len(self.model.node_ids), len(steps), 6))
         for index, step in enumerate(steps):
-            states[:, index] = self.model._load(quantity, step)
+            states[:, index] = self.model.load(quantity, step)
         return states
 
     def _body(self, states: Array) -> Body:
-        mesh, steps = self.model._mesh, ", ".join(map(str, self.load.steps))
+        mesh, steps = self.model.mesh, ", ".join(map(str, self.load.steps))
         level = intensity(states, self.load.envelope)
         level[~mesh.used] = np.nan
         highest = np.fmax.reduce(level, initial=np.nan)
         if np.isnan(highest):
             raise InputError(
-                f"{self.model._name} has no node with finite values in step {steps}. Check that the solution converged."
+                f"{self.model.name} has no node with finite values in step {steps}. Check that the solution converged."
             )
         if highest == 0:
             raise InputError(
-                f"{self.model._name}: under this loading (step {steps}) the stress is zero everywhere. Check `steps`, "
+                f"{self.model.name}: under this loading (step {steps}) the stress is zero everywhere. Check `steps`, "
                 "`scale` and `stress_field`; `fe-fatigue inspect` shows each step's peak stress."
             )
         return Body(mesh, states, self.load.envelope, level)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.analysis.case import Case
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 from fe_fatigue.life.evaluator import Evaluator, Outcome, Worst
 from fe_fatigue.notch.averaging import Paths, assess, mean_states
+from fe_fatigue.notch.case import Case
 
 
 class Probe(NamedTuple):

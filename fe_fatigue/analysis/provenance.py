@@ -5,30 +5,30 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from fe_fatigue.analysis.case import Case
+from fe_fatigue.analysis.fatigue_settings import Fatigue
 from fe_fatigue.analysis.features import Feature
 from fe_fatigue.analysis.fields import Fields
-from fe_fatigue.analysis.spec import Fatigue
-from fe_fatigue.errors import InputError
-from fe_fatigue.formatting import plain
-from fe_fatigue.materials import Material
-from fe_fatigue.registry import registry
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.formatting import plain
+from fe_fatigue.core.registry import registry
+from fe_fatigue.materials import MaterialData
+from fe_fatigue.notch.case import Case
 from fe_fatigue.version import __version__
 
 
 def provenance(
-    fields: Fields, material: Material, fatigue: Fatigue, features: Sequence[Feature], case: Case
+    fields: Fields, material: MaterialData, fatigue: Fatigue, features: Sequence[Feature], case: Case
 ) -> dict[str, Any]:
     model, loading, method = fields.model, fields.loading, case.evaluators[0].method
-    units = {"stress_unit": model._units.stress, "length_unit": model._units.length}
+    units = {"stress_unit": model.units.stress, "length_unit": model.units.length}
     channels = [channel for part in (loading, *loading.missions) for channel in part.channels]
-    files = [*model._files, material.path, *(channel.history for channel in channels), *registry().files]
+    files = [*model.files, material.path, *(channel.history for channel in channels), *registry().files]
     constants = [
         {"temperature": dataset.temperature, **evaluator.method.constants}
-        for dataset, evaluator in zip(material._datasets, case.evaluators, strict=True)
+        for dataset, evaluator in zip(material.datasets, case.evaluators, strict=True)
     ]
     job = {
-        "model": model._options | units,
+        "model": model.options | units,
         "material": {"name": material.name, "temperature": material.temperature, **material.overrides},
         "loading": loading.model_dump() | ({"steps": fields.load.steps} if loading.ratio is not None else {}),
         "fatigue": fatigue.model_dump() | {"criterion": method.criterion.name, "damage": method.rule.name},

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fe_fatigue.analysis.lives import Lives, matters
-from fe_fatigue.arrays import Array
-from fe_fatigue.notch.body import Body
-from fe_fatigue.notch.hotspots import distinct
-from fe_fatigue.status import Status
+from fe_fatigue.analysis.minima import distinct
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.status import Status
+from fe_fatigue.geometry.body import Body
+from fe_fatigue.life.nodal_lives import Lives, matters
 
 
 def ranked(body: Body, lives: Lives, features: dict[str, Array]) -> list[tuple[int, str | None]]:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fe_fatigue.analysis.fields import Fields
-from fe_fatigue.arrays import Array
-from fe_fatigue.constants import Constants
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.constants import Constants
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.life.evaluator import Strain
 from fe_fatigue.model.tensors import trace, von_mises
 
@@ -14,7 +14,7 @@ _SOFTEST = 3e4  # MPa: below any structural metal's Young's modulus.
 
 def strain_source(fields: Fields, constants: Constants) -> tuple[Strain, list[str]]:
     """For a criterion that uses strain; with warnings."""
-    name = fields.model._name
+    name = fields.model.name
     if not fields.having("strain"):
         if fields.yielded:
             raise InputError(
@@ -29,7 +29,7 @@ def strain_source(fields: Fields, constants: Constants) -> tuple[Strain, list[st
             f"The strains of {name} are far too large for its stresses (a modulus of {stiffness:.3g} MPa). "
             'If they are in per cent, set `strain_unit` = "%" under [model]; otherwise check `stress_unit`.'
         ]
-    if not fields.model._total_strain:
+    if not fields.model.total_strain:
         return "mechanical", []
     hot, elastic = bool(fields.having("temperature")), {"youngs_modulus", "poissons_ratio"} <= constants.keys()
     modulus = 0.7 * constants.get("youngs_modulus", 6e4) if hot else _SOFTEST
@@ -59,6 +59,6 @@ def refuse_second_correction(fields: Fields, plasticity: str, modulus: float) ->
         yielded = bool((von_mises(states[..., 6:]) > 1.2 * elastic + 0.05 * elastic.max()).any())
     if yielded:
         raise InputError(
-            f"{fields.model._name} already holds plastic strain, and `plasticity` = '{plasticity}' is for elastic "
+            f"{fields.model.name} already holds plastic strain, and `plasticity` = '{plasticity}' is for elastic "
             "results: it would correct twice. Set it to 'none', or solve the model elastically."
         )

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from fe_fatigue.cli.common import document_only
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.version import __version__
 
 COMMANDS = ("demo", "inspect", "run", "compare", "calibrate", "fit", "spectrum", "view", "materials", "plugins")

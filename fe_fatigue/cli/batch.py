@@ -6,19 +6,22 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.cli.common import print_json, print_table, warn
-from fe_fatigue.cli.summary import BELOW_DESIGN_LIFE
-from fe_fatigue.errors import InputError
-from fe_fatigue.formatting import life_text
-from fe_fatigue.outputs.staging import write_whole
-from fe_fatigue.outputs.tables import csv_text
-from fe_fatigue.result import Result
+from fe_fatigue.cli.result_summary import BELOW_DESIGN_LIFE
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.formatting import life_text
+from fe_fatigue.core.staging import write_whole
+from fe_fatigue.outputs.files.tables import csv_text
+from fe_fatigue.outputs.folder import save
 
 _COLUMNS = ("job", "status", "min_life", "life_unit", "node", "feature", "design_life", "warnings", "folder", "message")
 _EXITS = {"bug": 1, "error": 2, "below-design-life": BELOW_DESIGN_LIFE, "done": 0}  # The worst first.
 
 
-def run_all(jobs: Sequence[Path], assess: Callable[[Path], Result], output: Path, pictures: bool, as_json: bool) -> int:
+def run_all(
+    jobs: Sequence[Path], assess: Callable[[Path], Assessment], output: Path, pictures: bool, as_json: bool
+) -> int:
     """Returns the worst exit status. A job that fails loses no other, and the table keeps up with the folders."""
     table = output / "jobs.csv"
     rows: list[dict[str, Any]] = [dict.fromkeys(_COLUMNS) | {"job": str(job), "status": "not-run"} for job in jobs]
@@ -39,10 +42,10 @@ def run_all(jobs: Sequence[Path], assess: Callable[[Path], Result], output: Path
     return next(code for status, code in _EXITS.items() if any(row["status"] == status for row in rows))
 
 
-def _outcome(job: Path, assess: Callable[[Path], Result], folder: Path, pictures: bool) -> dict[str, Any]:
+def _outcome(job: Path, assess: Callable[[Path], Assessment], folder: Path, pictures: bool) -> dict[str, Any]:
     try:
         result = assess(job)
-        warnings = [*result.warnings, *result.save(folder, pictures)]
+        warnings = [*result.warnings, *save(result, folder, pictures)]
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return {"status": "error", "message": str(error)}

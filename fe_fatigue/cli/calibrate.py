@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fe_fatigue.cli import common
-from fe_fatigue.formatting import life_text
+from fe_fatigue.core.formatting import life_text
 
 
 def command(
@@ -23,8 +23,8 @@ def command(
     Give one job for all the lives, or one for each. Several load levels also give L = A N^B.
     """
     from fe_fatigue.cli.progress import Reporter
+    from fe_fatigue.core.parallel import Workers
     from fe_fatigue.jobs.calibration import calibrate
-    from fe_fatigue.parallel import Workers
 
     common.load_plugins(plugin)
     found = calibrate(jobs, lives, scales or (), common.parse_settings(settings), Workers(threads, None, Reporter()))

@@ -12,7 +12,7 @@ from typing import Annotated, Any, TextIO
 
 import typer
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.errors import InputError
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 NoPictures = Annotated[bool, typer.Option("--no-pictures", help="Draw nothing.")]
@@ -26,7 +26,7 @@ _document: ContextVar[TextIO] = ContextVar("document")
 
 def load_plugins(files: list[Path] | None, quiet: bool = False) -> None:
     """Load local plugins. One that fails stops only what needs it. `quiet` leaves the warning to a job's result."""
-    from fe_fatigue.registry import load_plugin, registry
+    from fe_fatigue.core.registry import load_plugin, registry
 
     for file in files or ():
         if file.is_file():
@@ -94,7 +94,7 @@ def print_document(text: str) -> None:
 
 
 def print_json(value: Any) -> None:
-    from fe_fatigue.formatting import plain
+    from fe_fatigue.core.formatting import plain
 
     print_document(json.dumps(plain(value), indent=2, allow_nan=False))
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from fe_fatigue.cli import common
-from fe_fatigue.formatting import life_text
+from fe_fatigue.core.formatting import life_text
 
 _HOTSPOTS_SHOWN = 3
 
@@ -21,8 +21,8 @@ def command(
 ) -> None:
     """The same hot spots and features under every criterion that the material supports."""
     from fe_fatigue.cli.progress import Reporter
+    from fe_fatigue.core.parallel import Workers, connect
     from fe_fatigue.jobs.comparison import compare
-    from fe_fatigue.parallel import Workers, connect
 
     common.load_plugins(plugin, quiet=True)
     with connect(scheduler) as client:

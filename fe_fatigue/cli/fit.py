@@ -18,7 +18,8 @@ from fe_fatigue.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from fe_fatigue.fitting import Fit, Fits
+    from fe_fatigue.materials.fitting.fits import FittedTable
+    from fe_fatigue.materials.fitting.scores import Fit
 
 
 def command(
@@ -45,21 +46,23 @@ def command(
     plugins: Plugins = None,
 ) -> None:
     """Fit criteria to fatigue tests, and rank them."""
-    from fe_fatigue.fitting import fit
+    from fe_fatigue.api.fit import Fits
+    from fe_fatigue.materials.fitting.fits import fit_table
 
     load_plugins(plugins)
-    fits = fit(tests, criteria, curve=curve, through_ratio=through_ratio, **parse_constants(settings))
+    table = fit_table(tests, criteria, curve, through_ratio, parse_constants(settings))
+    fits = Fits(table)
     warn(fits.warnings)
     picture = None if no_pictures else picture or (output.with_suffix(".png") if output else None)
     if picture:
-        from fe_fatigue.fitting.figure import picture_files
+        from fe_fatigue.outputs.pictures.fit_figure import picture_files
 
-        picture_files(picture, fits)  # A refusal must come before the material is replaced.
+        picture_files(picture, table.fits)  # A refusal must come before the material is replaced.
     written = []
     if output:
         fits.save(output)
         written.append(output)
-        warn(_lacks_for_hooke(fits))
+        warn(_lacks_for_hooke(table))
     if picture:
         written += fits.plot(picture)
     if as_json:
@@ -72,11 +75,11 @@ def command(
     print(f"Wrote {', '.join(map(str, written))}" if written else hint, file=sys.stderr)
 
 
-def _lacks_for_hooke(fits: "Fits") -> list[str]:
+def _lacks_for_hooke(table: "FittedTable") -> list[str]:
     lacks = [
-        key for key in ("youngs_modulus", "poissons_ratio") if any(key not in each for each in fits._shared.values())
+        key for key in ("youngs_modulus", "poissons_ratio") if any(key not in each for each in table.shared.values())
     ]
-    if not lacks or all(each._points.quantity == "stress" for each in fits):
+    if not lacks or all(each.points.quantity == "stress" for each in table.fits):
         return []
     options = " ".join(f"--set {key}=..." for key in lacks)
     return [f"To use the strain criteria on a result that holds no strain, add {options} here, or the same to the job."]

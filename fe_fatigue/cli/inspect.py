@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from fe_fatigue.cli.common import AsJson, Plugins, load_plugins, print_document, print_json, print_table, warn
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.errors import InputError
 
 _Key = Annotated[str | None, typer.Option(metavar="TEXT", help="As the [model] key.")]
 
@@ -25,8 +25,8 @@ def command(
     plugin: Plugins = None,
 ) -> None:
     """Show a result file's cells, steps, fields, sets and peak stress."""
+    from fe_fatigue.readers.inspection import summary
     from fe_fatigue.readers.options import Options
-    from fe_fatigue.readers.summary import summary
 
     if job and as_json:
         raise InputError("--job prints TOML, and --json prints JSON. Give one of them.")

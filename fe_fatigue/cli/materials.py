@@ -37,23 +37,24 @@ def command(
 
 
 def _described(name: str) -> dict[str, Any]:
-    from fe_fatigue.materials import material
+    from fe_fatigue.materials import load_material
 
-    found = material(name)
+    found = load_material(name)
     warn(found.warnings)
-    return {"name": found.name, "source": found.source, "file": found.path, "data": list(map(_data, found._sets))}
+    return {"name": found.name, "source": found.source, "file": found.path, "data": list(map(_data, found.sets))}
 
 
 def _data(dataset: "DataSet") -> dict[str, Any]:
     """The shared constants, and for each criterion that can run, its curve and what it has besides."""
-    from fe_fatigue.registry import registry
+    from fe_fatigue.core.registry import registry
+    from fe_fatigue.criteria.base import curve_for
 
     shared, criteria = dataset.constants(), {}
     for entry in registry().entries("criteria"):
-        if dataset._supports(entry.item):
+        if dataset.supports(entry.item):
             constants = dataset.constants(entry.name)
             own = {key: value for key, value in constants.items() if shared.get(key) != value}
-            curve = entry.item._curve(constants.require(entry.item.constants, entry.name))
+            curve = curve_for(entry.item, constants.require(entry.item.constants, entry.name))
             criteria[entry.name] = {"curve": curve.formula, "constants": own}
     return {"temperature": dataset.temperature, "constants": shared, "criteria": criteria}
 

@@ -5,8 +5,8 @@ from fe_fatigue.cli.common import AsJson, Plugins, load_plugins, print_json, pri
 
 def command(as_json: AsJson = False, plugins: Plugins = None) -> None:
     """List the readers, criteria and damage rules, and where each comes from."""
-    from fe_fatigue.errors import InputError
-    from fe_fatigue.registry import Kind, registry
+    from fe_fatigue.core.errors import InputError
+    from fe_fatigue.core.registry import Kind, registry
 
     load_plugins(plugins)
     told = set(registry().failures.values())

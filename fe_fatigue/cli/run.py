@@ -15,7 +15,7 @@ from fe_fatigue.cli.common import (
     load_plugins,
     parse_settings,
 )
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.errors import InputError
 
 
 def _key(name: str, metavar: str) -> Any:
@@ -52,13 +52,13 @@ def command(
 
     With several, each gets a folder in DIR, and jobs.csv lists them all.
     """
+    from fe_fatigue.analysis.assessment import Assessment
     from fe_fatigue.cli.batch import run_all
     from fe_fatigue.cli.progress import Reporter
-    from fe_fatigue.cli.summary import finish
-    from fe_fatigue.jobs.job import make_job
-    from fe_fatigue.jobs.run import run, run_job
-    from fe_fatigue.parallel import Workers, connect
-    from fe_fatigue.result import Result
+    from fe_fatigue.cli.result_summary import finish
+    from fe_fatigue.core.parallel import Workers, connect
+    from fe_fatigue.jobs.job_file import make_job
+    from fe_fatigue.jobs.running import run_file, run_job
 
     load_plugins(plugin, quiet=True)
     if material and material.casefold().endswith(".toml"):
@@ -82,9 +82,9 @@ def command(
     with connect(scheduler) as client:
         workers = Workers(threads, client, Reporter())
 
-        def assess(path: Path) -> Result:
+        def assess(path: Path) -> Assessment:
             if path.suffix.casefold() == ".toml":
-                return run(path, settings=given, threads=threads, client=client, progress=workers.progress)
+                return run_file(path, given, workers)
             if not any(key.casefold().startswith("material.") for key in given):
                 raise InputError(f"{path} is not a job (.toml), so it needs --material, and --ratio or two of --step.")
             return run_job(make_job({"model": {"file": path}}, Path(), given), workers)

@@ -9,11 +9,11 @@ import typer
 from typer import Option
 
 from fe_fatigue.cli.common import AsJson, Plugins, load_plugins, parse_constants, print_json, print_table, warn
-from fe_fatigue.errors import InputError
-from fe_fatigue.formatting import life_text
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.formatting import life_text
 
 if TYPE_CHECKING:
-    from fe_fatigue.analysis.spectrum import Lives, Signal
+    from fe_fatigue.analysis.single_history import Lives, Signal
 
 _SHOWN = 10
 _RANDOM: dict[str, Any] = {"cycles": 5000, "correlation": 0.9, "seed": 0}
@@ -39,10 +39,10 @@ def command(
     plugins: Plugins = None,
 ) -> None:
     """Count one load history, and give its life under each damage rule."""
-    from fe_fatigue.analysis.spectrum import Signal, assess, read_signal, slope_of
+    from fe_fatigue.analysis.single_history import Signal, assess, read_signal, slope_of
+    from fe_fatigue.core.units import Units
     from fe_fatigue.loading.rayleigh import rayleigh_history
     from fe_fatigue.materials import load_material
-    from fe_fatigue.units import Units
 
     random = {"cycles": cycles, "correlation": correlation, "seed": seed}
     if (history is None) == (rayleigh is None):
@@ -74,7 +74,7 @@ def command(
     except InputError as error:
         raise InputError(_without_job(str(error))) from None
     if output:
-        from fe_fatigue.outputs.spectrum import save_spectrum
+        from fe_fatigue.outputs.spectrum_folder import save_spectrum
 
         save_spectrum(signal, output, [history] if history else [], recipe)
     if found:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.errors import InputError
 
 
 def command(
@@ -16,10 +16,10 @@ def command(
     """Show a saved life map in an interactive window."""
     import numpy as np
 
-    from fe_fatigue.outputs.child import last_words, run_module
-    from fe_fatigue.result import Result
+    from fe_fatigue.outputs.files.archive import read_archive
+    from fe_fatigue.outputs.pictures.child_process import last_words, run_module
 
-    if not np.isfinite(Result.open(directory)._mesh.points).any():
+    if not np.isfinite(read_archive(directory).mesh.points).any():
         raise InputError(f"{directory} has no map: its stresses came without coordinates. Read its report.html.")
     instead = "Without a window, open life.png or report.html, or life.vtu in ParaView."
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):

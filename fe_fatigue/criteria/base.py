@@ -7,8 +7,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.constants import Constant, Constants, check_declared
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.constants import Constant, Constants, check_declared
 from fe_fatigue.criteria.curves import Curve, curve_of
 
 Quantity = Literal["stress", "strain", "energy"]
@@ -77,3 +77,8 @@ class Criterion(ABC):
 
     def _curve(self, constants: Constants) -> Curve:
         return curve_of(self.name, self.quantity, constants)
+
+
+def curve_for(criterion: Criterion, constants: Constants) -> Curve:
+    """The life curve that goes with a criterion."""
+    return criterion._curve(constants)

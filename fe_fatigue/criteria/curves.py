@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from fe_fatigue.constants import (
+from fe_fatigue.core.constants import (
     FATIGUE_STRENGTH,
     FATIGUE_STRENGTH_COEFFICIENT,
     FATIGUE_STRENGTH_EXPONENT,
@@ -14,9 +14,10 @@ from fe_fatigue.constants import (
     SLOPE,
     Constant,
     Constants,
+    rank_of,
 )
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.criteria.shapes import Curve, Kneed, PowerLaw, TwoTerm
-from fe_fatigue.errors import InputError
 
 COEFFICIENT = Constant("coefficient", "A of the criterion's own curve", bounds=POSITIVE)
 EXPONENT = Constant("exponent", "b of the criterion's own curve", bounds=NEGATIVE)
@@ -66,7 +67,7 @@ def _stress_form(user: str, constants: Constants) -> tuple[Constant, ...]:
         (_BASQUIN, _BASQUIN, (FATIGUE_STRENGTH_EXPONENT,)),
     ):
         if any(each.name in constants for each in telling):  # The other keys have uses besides a curve.
-            ranks[form] = max(constants._ranks.get(each.name, 0) for each in keys if each.name in constants)
+            ranks[form] = max(rank_of(constants, each.name) for each in keys if each.name in constants)
     if not ranks:
         raise InputError(
             f"{user} needs `fatigue_strength_coefficient` and `fatigue_strength_exponent` (Basquin's s'f and b), or "
@@ -93,7 +94,7 @@ def _own_curve(user: str, constants: Constants, scale: float) -> Curve:
 
 def with_knee(curve: Curve, quantity: str, constants: Constants) -> Curve:
     """The curve with the second slope or fatigue limit that the constants ask for, if any."""
-    asked = {each.name: constants._ranks.get(each.name, 0) for each in BELOW_KNEE if constants.get(each.name)}
+    asked = {each.name: rank_of(constants, each.name) for each in BELOW_KNEE if constants.get(each.name)}
     chosen = [name for name, rank in asked.items() if rank == max(asked.values())]
     if not chosen:
         return curve
@@ -119,7 +120,7 @@ def _knee(curve: Curve, quantity: str, constants: Constants, switch: str) -> tup
         places["fatigue_strength"] = float(curve.life(constants["fatigue_strength"]))
     if not places:
         constants.require((KNEE_CYCLES,), f"`{switch}`")
-    given = [key for key in places if constants._ranks.get(key) == OVERRIDE] or list(places)
+    given = [key for key in places if rank_of(constants, key) == OVERRIDE] or list(places)
     if len(given) == 2 and not math.isclose(curve.equivalent(places[given[0]]), constants[given[1]], rel_tol=0.01):
         raise InputError(
             f"{constants.material}: `knee_cycles` and `fatigue_strength` put the knee in two places, since the curve "

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 
 
 class Curve(ABC):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.constants import (
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.constants import (
     FATIGUE_DUCTILITY_COEFFICIENT,
     FATIGUE_DUCTILITY_EXPONENT,
     FATIGUE_STRENGTH_COEFFICIENT,
@@ -12,11 +12,11 @@ from fe_fatigue.constants import (
     Constant,
     Constants,
 )
+from fe_fatigue.core.status import Status
 from fe_fatigue.criteria.base import Criterion, Cycles, Quantity
 from fe_fatigue.criteria.curves import with_knee
 from fe_fatigue.criteria.shapes import Curve, TwoTerm, two_term_root
 from fe_fatigue.criteria.stress import COMPRESSIVE_CREDIT, walker
-from fe_fatigue.status import Status
 
 W = Constant("w", "Walker's exponent for strain", bounds=(0.0, 1.0), fit=0.5)
 STRAIN_LIFE = (

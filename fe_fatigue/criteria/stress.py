@@ -5,8 +5,8 @@ They run on every plane of every node, so the usual ones work in place: a fresh 
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.constants import (
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.constants import (
     FATIGUE_STRENGTH_COEFFICIENT,
     POSITIVE,
     ULTIMATE_STRENGTH,
@@ -14,8 +14,8 @@ from fe_fatigue.constants import (
     Constant,
     Constants,
 )
+from fe_fatigue.core.status import Status
 from fe_fatigue.criteria.base import Criterion, Cycles
-from fe_fatigue.status import Status
 
 COMPRESSIVE_CREDIT = Constant("compressive_credit", "a compressive mean lengthens life", default=True)
 TRUE_FRACTURE_STRENGTH = Constant("true_fracture_strength", "true fracture strength", "stress", bounds=POSITIVE)

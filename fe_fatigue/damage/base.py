@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.constants import Constant, Constants, check_declared
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.constants import Constant, Constants, check_declared
 from fe_fatigue.criteria.curves import Curve
 
 

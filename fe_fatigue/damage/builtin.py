@@ -1,9 +1,9 @@
 """Registers the built-in damage rules."""
 
+from fe_fatigue.core.hookspecs import hookimpl
 from fe_fatigue.damage.base import DamageRule
 from fe_fatigue.damage.energy import EnergyLinear, EnergyNonlinear, EnergyPlastic
 from fe_fatigue.damage.linear import CorrectedLinear, Miner, SpectrumFullness
-from fe_fatigue.hookspecs import hookimpl
 
 
 @hookimpl

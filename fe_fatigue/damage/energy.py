@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fe_fatigue import constants as shared
-from fe_fatigue.arrays import Array
-from fe_fatigue.constants import POSITIVE, Constant, Constants
+from fe_fatigue.core import constants as shared
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.constants import POSITIVE, Constant, Constants
+from fe_fatigue.core.status import Status
 from fe_fatigue.damage.base import DamageRule, Spectrum
-from fe_fatigue.status import Status
 
 _VALID_PLASTIC_AMPLITUDE = 0.002, 0.02
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.constants import FATIGUE_STRENGTH, POSITIVE, Constant, Constants
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.constants import FATIGUE_STRENGTH, POSITIVE, Constant, Constants
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.damage.base import DamageRule, Spectrum
-from fe_fatigue.errors import InputError
 
 
 class Miner(DamageRule):

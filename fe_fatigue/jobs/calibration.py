@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 
 from fe_fatigue.analysis import checks
-from fe_fatigue.analysis.case import prepare
-from fe_fatigue.analysis.lives import Lives, local_lives, notch_lives
-from fe_fatigue.errors import InputError
-from fe_fatigue.formatting import life_text
-from fe_fatigue.jobs.job import Job, read_job
-from fe_fatigue.jobs.run import fields_of, naming
+from fe_fatigue.analysis.lives import local_lives, notch_lives
+from fe_fatigue.analysis.preparation import prepare
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.formatting import life_text
+from fe_fatigue.core.parallel import Workers
+from fe_fatigue.core.status import Status
+from fe_fatigue.jobs.job_file import Job, read_job
+from fe_fatigue.jobs.running import fields_of, naming
+from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.notch.distance import Distance
-from fe_fatigue.notch.spec import Notch
-from fe_fatigue.parallel import Workers
-from fe_fatigue.status import Status
+from fe_fatigue.notch.notch_settings import Notch
 
 
 def calibrate(
@@ -68,7 +69,7 @@ def _level(job: Job, tested: float, workers: Workers) -> tuple[dict[str, float],
     from scipy.optimize import brentq
 
     fields, method = fields_of(job), "point" if job.notch.method == "point" else "line"
-    notch, units = Notch(method=method, critical_distance=1.0, path=job.notch.path), fields.model._units
+    notch, units = Notch(method=method, critical_distance=1.0, path=job.notch.path), fields.model.units
     case, notes = prepare(fields, job.material, job.fatigue.model_copy(update={"survival": None}), notch)
     own = local_lives(case, workers)
 

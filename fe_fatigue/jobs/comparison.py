@@ -10,17 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.analysis.analyze import assess
-from fe_fatigue.analysis.case import prepare, supported
+from fe_fatigue.analysis.assess import assess
 from fe_fatigue.analysis.features import Feature, select
-from fe_fatigue.analysis.lives import Lives, all_lives
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError
-from fe_fatigue.jobs.job import read_job
-from fe_fatigue.jobs.run import fields_of, naming
+from fe_fatigue.analysis.lives import all_lives
+from fe_fatigue.analysis.preparation import prepare, supported
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.parallel import Workers
+from fe_fatigue.core.status import Status
+from fe_fatigue.jobs.job_file import read_job
+from fe_fatigue.jobs.running import fields_of, naming
+from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.notch.routes import KnownRoutes
-from fe_fatigue.parallel import Workers
-from fe_fatigue.status import Status
 
 
 def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Workers) -> dict[str, Any]:
@@ -54,7 +55,7 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
                 "min_life": worst["life"],
                 "node": worst["node"],
                 "status": worst["status"],
-                "hotspots": [{"rank": spot.rank, **_at(lives, ids, spot._index)} for spot in result.hotspots],
+                "hotspots": [{"rank": spot.rank, **_at(lives, ids, spot.index)} for spot in result.hotspots],
                 "features": {each.name: _feature(each, lives, ids, masks[each.name]) for each in job.features},
             }
         )

@@ -4,8 +4,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fe_fatigue.arrays import Array, compiled
-from fe_fatigue.constants import POISSONS_RATIO, YOUNGS_MODULUS
+from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.constants import POISSONS_RATIO, YOUNGS_MODULUS
 from fe_fatigue.criteria.base import Cycles
 from fe_fatigue.damage.base import Spectrum
 from fe_fatigue.life.method import Method, cycles_of

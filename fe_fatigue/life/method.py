@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.constants import SD, Constants
-from fe_fatigue.criteria.base import Criterion, Cycles
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.constants import SD, Constants
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.registry import CORE, Entry, registry
+from fe_fatigue.core.status import Status
+from fe_fatigue.criteria.base import Criterion, Cycles, curve_for
 from fe_fatigue.criteria.curves import Curve
 from fe_fatigue.damage.base import DamageRule, Spectrum
-from fe_fatigue.errors import InputError
 from fe_fatigue.loading.reductions import Ends
 from fe_fatigue.materials import DataSet
-from fe_fatigue.registry import CORE, Entry, registry
-from fe_fatigue.status import Status
 
 
 def cycles_of(ends: Ends) -> Cycles:
@@ -41,7 +41,7 @@ class Method:
     def of(cls, dataset: DataSet, criterion: str, damage: str = "miner", survival: float | None = None) -> "Method":
         chosen, rule = registry().find("criteria", criterion), registry().find("damage_rules", damage)
         constants = dataset.constants(chosen.name).require(chosen.item.constants, f"The criterion '{chosen.name}'")
-        curve = chosen.item._curve(constants)
+        curve = curve_for(chosen.item, constants)
         constants = constants.require(rule.item.constants, f"The damage rule '{rule.name}'")
         if rule.item.needs_stress and chosen.item.quantity != "stress":
             raise InputError(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 from fe_fatigue.life.evaluator import Outcome
 
 _SLACK = 0.5  # Degrees by which a node may pass the data unflagged, since solvers round their output.

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError
-from fe_fatigue.loading.spec import Channel
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.loading.loading_settings import Channel
 from fe_fatigue.tables import Column, Table, read_table
 
 _TIME_HEADERS = ("time", "t", "seconds", "sec", "timestamp", "время")

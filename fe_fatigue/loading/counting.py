@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled
 from fe_fatigue.loading.load import History, Load
 from fe_fatigue.loading.plasticity import NotchRule
 from fe_fatigue.loading.principal import normal_components

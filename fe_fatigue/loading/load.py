@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.loading.channels import channel_factors
+from fe_fatigue.loading.loading_settings import Loading, Mission
 from fe_fatigue.loading.rainflow import rainflow
-from fe_fatigue.loading.spec import Loading, Mission
 
 _MOST_HULL_DIMENSIONS = 4  # Beyond this, a convex hull costs more than it saves.
 

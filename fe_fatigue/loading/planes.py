@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 
 AT_ONCE = 6  # Planes tried in one call, which bounds the memory.
 _SEEDS = 4

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.arrays import Array, compiled
-from fe_fatigue.constants import CYCLIC_HARDENING_EXPONENT, CYCLIC_STRENGTH_COEFFICIENT, YOUNGS_MODULUS, Constants
+from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.constants import CYCLIC_HARDENING_EXPONENT, CYCLIC_STRENGTH_COEFFICIENT, YOUNGS_MODULUS, Constants
 from fe_fatigue.loading.rainflow import reversals
 
 

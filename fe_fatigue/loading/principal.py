@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fe_fatigue.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled
 
 Tensor = tuple[float, float, float, float, float, float]
 Vector = tuple[float, float, float]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fe_fatigue.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled
 
 
 def rainflow(signals: Array, repeats: bool) -> tuple[Array, Array, Array]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
 
 _MOST_CYCLES = 10_000_000
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 from fe_fatigue.loading.plasticity import NotchRule
 from fe_fatigue.loading.principal import normal_components
 from fe_fatigue.model import tensors

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fe_fatigue.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled
 from fe_fatigue.loading.principal import largest_principal
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from fe_fatigue.core.errors import InputError, unknown
+from fe_fatigue.core.registry import registry
+from fe_fatigue.core.units import Units
 from fe_fatigue.criteria.curves import OWN
-from fe_fatigue.errors import InputError, unknown
 from fe_fatigue.materials.keys import checked, criterion_named, is_finite_number
-from fe_fatigue.registry import registry
 from fe_fatigue.tables import read_toml
-from fe_fatigue.units import Units
 
 FORMAT = 1
 LIBRARY = Path(__file__).with_name("library")

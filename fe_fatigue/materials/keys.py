@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.constants import NEGATIVE, POSITIVE, SHARED, Constant
+from fe_fatigue.core.constants import NEGATIVE, POSITIVE, SHARED, Constant
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.registry import registry
 from fe_fatigue.criteria.base import Criterion
 from fe_fatigue.criteria.curves import curve_constants
-from fe_fatigue.errors import InputError
-from fe_fatigue.registry import registry
 
 _BESIDE = ("name", "file", "temperature")  # The keys that stand among the constants.
 

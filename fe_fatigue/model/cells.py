@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 from fe_fatigue.model.cells import CELL_TYPES
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 IDENTITY = np.array([1.0, 1, 1, 0, 0, 0])

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.parallel import slices
+from fe_fatigue.core.status import Status
+from fe_fatigue.geometry.body import Body
+from fe_fatigue.geometry.sampling import extents
 from fe_fatigue.life.evaluator import Evaluator, Outcome, Worst
-from fe_fatigue.notch.body import Body
 from fe_fatigue.notch.directions import Heading, headings
 from fe_fatigue.notch.distance import Distance
 from fe_fatigue.notch.effective import effective_distance
+from fe_fatigue.notch.notch_settings import Notch
 from fe_fatigue.notch.routes import KnownRoutes, U, find_route
-from fe_fatigue.notch.sampling import extents
-from fe_fatigue.notch.spec import Notch
-from fe_fatigue.parallel import slices
-from fe_fatigue.status import Status
 
 _LINE = np.array([1, *[4, 2] * 15, 4, 1]) * 2 * U / 96  # Simpson's rule in u, where the depth is u squared.
 _POINT = (U == 1).astype(float)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.notch.surface import Surface, unit
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.geometry.surface import Surface, unit
 
 _SHALLOW = np.sin(np.radians(10))  # A path at a smaller angle to a wall runs along it.
 _SHALLOW_TO_CUT = 0.7  # Across a plane of symmetry there is no gradient but the error of a one-sided difference.

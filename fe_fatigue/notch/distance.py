@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from fe_fatigue.constants import FATIGUE_LIMIT_RANGE, THRESHOLD_SIF_RANGE, Constants
-from fe_fatigue.errors import InputError
-from fe_fatigue.notch.spec import Notch
+from fe_fatigue.core.constants import FATIGUE_LIMIT_RANGE, THRESHOLD_SIF_RANGE, Constants
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.notch.notch_settings import Notch
 
 
 class Distance(NamedTuple):

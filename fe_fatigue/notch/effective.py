@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fe_fatigue.arrays import Array, compiled
-from fe_fatigue.notch.topology import Topology
+from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.geometry.topology import Topology
 
 _CELLS_DEEP = 2  # Nearer the surface, a minimum is the mesh's and not the field's.
 _FALL, _RECOVERY = 0.25, 0.15  # Of the minimum: how far above it the gradient must be at the root, and again beyond.

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.arrays import Array, compiled
-from fe_fatigue.notch.elements import add, dot, row
-from fe_fatigue.parallel import Workers
+from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.parallel import Workers
+from fe_fatigue.geometry.cell_mapping import add, dot, row
 
 _GUARD = 1.1  # A node whose equivalent passes the highest on a root's path by more than this is not part of its field.
 _LEAF = 16

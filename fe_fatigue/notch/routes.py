@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.notch.body import Body
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.geometry.body import Body
 from fe_fatigue.notch.directions import Heading, slid_along
 
 U = np.linspace(0, 1, 33)

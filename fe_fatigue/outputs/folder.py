@@ -1,17 +1,14 @@
 """The output folder: which files are ours, and writing them as one."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from fe_fatigue.outputs import tables
-from fe_fatigue.outputs.archive import write_archive
-from fe_fatigue.outputs.grid import write_vtu
-from fe_fatigue.outputs.pictures import Pictures, draw
-from fe_fatigue.outputs.report import report_text
-from fe_fatigue.outputs.staging import PNG_MARK, has_mark, publish, staging
-
-if TYPE_CHECKING:
-    from fe_fatigue.result import Result
+from fe_fatigue.analysis.assessment import Assessment
+from fe_fatigue.core.staging import PNG_MARK, has_mark, publish, staging
+from fe_fatigue.outputs.files import tables
+from fe_fatigue.outputs.files.archive import write_archive
+from fe_fatigue.outputs.files.grid import write_vtu
+from fe_fatigue.outputs.pictures.drawing import Pictures, draw
+from fe_fatigue.outputs.report.page import report_text
 
 # Each output, and what its first bytes hold when we wrote it. summary.json is last: it marks a complete set.
 _MARKS = {
@@ -26,7 +23,7 @@ _MARKS = {
 }
 
 
-def save(result: "Result", directory: Path, pictures: bool) -> list[str]:
+def save(result: Assessment, directory: Path, pictures: bool) -> list[str]:
     """Write every output, whole or not at all. Returns warnings about the pictures."""
     inputs = [Path(name) for name in result.provenance.get("inputs", {})]
     warnings = result.warnings  # Finds the hot spots, which may fail, before anything is made.

@@ -1,25 +1,21 @@
 """What the pictures and the report both say."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from fe_fatigue.formatting import life_text
-from fe_fatigue.hotspot import Hotspot
-
-if TYPE_CHECKING:
-    from fe_fatigue.result import Result
+from fe_fatigue.analysis.assessment import Assessment
+from fe_fatigue.analysis.hotspot import DetailedHotspot
+from fe_fatigue.core.formatting import life_text
 
 _LEADING = 3
 
 
-def detailed(result: "Result") -> list[Hotspot]:
+def detailed(result: Assessment) -> list[DetailedHotspot]:
     """The spots that get a close-up: the leading ones, and each feature's worst."""
     ranks = {spot.rank for spot in (*result.hotspots[:_LEADING], *result.features.values())}
     return [spot for spot in result.hotspots if spot.rank in ranks]
 
 
-def headline(result: "Result") -> str:
+def headline(result: Assessment) -> str:
     if np.isinf(result.min_life):
         return "No damage at any assessed node"
     life = life_text(result.min_life)
@@ -28,7 +24,7 @@ def headline(result: "Result") -> str:
     return f"Shortest life: {life} {result.life_unit}"
 
 
-def verdict(result: "Result") -> str:
+def verdict(result: Assessment) -> str:
     """Empty without a design life."""
     if result.design_life is None:
         return ""
@@ -38,7 +34,7 @@ def verdict(result: "Result") -> str:
     return f"The assessed nodes meet {target}" if np.isnan(result.life).any() else f"Meets {target}"
 
 
-def material_text(result: "Result") -> str:
+def material_text(result: Assessment) -> str:
     name = result.provenance.get("material", {}).get("name", "")
     temperature = result.provenance.get("job", {}).get("material", {}).get("temperature")
     if temperature is None:
@@ -46,7 +42,7 @@ def material_text(result: "Result") -> str:
     return f"{name} at each node's temperature" if temperature == "field" else f"{name} at {temperature:g} °C"
 
 
-def method_text(result: "Result") -> str:
+def method_text(result: Assessment) -> str:
     job = result.provenance.get("job", {})
     fatigue, notch = job.get("fatigue", {}), job.get("notch", {}).get("method", "none")
     parts = [f"{fatigue.get('criterion')} criterion", "no notch averaging" if notch == "none" else f"{notch} method"]

@@ -1,18 +1,20 @@
-"""The one stage that turns any reader's content into a Model."""
+"""The one stage that turns any reader's content into a Solution."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.mesh import Mesh
-from fe_fatigue.model.model import Model, Step
-from fe_fatigue.readers import geometry
+from fe_fatigue.model.solution import Solution, Step
+from fe_fatigue.readers import node_order as geometry
+from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Content, Numbering
-from fe_fatigue.readers.body import Body
+from fe_fatigue.readers.joining import open_with_results
 from fe_fatigue.readers.limits import damaged
 from fe_fatigue.readers.options import Options
 from fe_fatigue.readers.quantities import Quantities
@@ -21,7 +23,13 @@ from fe_fatigue.readers.sources import Source, blaming
 _VTK = ("memory", "vtu", "vtk", "pvd", "xdmf")  # Their cells are written back as they came.
 
 
-def assemble(source: Source, options: Options) -> Model:
+def read_solution(source: Any, **keys: Any) -> Solution:
+    """`keys` are those of a job's [model]."""
+    options = Options.checked(**keys)
+    return assemble(open_with_results(source, options), options)
+
+
+def assemble(source: Source, options: Options) -> Solution:
     content = source.content
     with blaming(source.blamed):
         _check_sets(content)
@@ -40,18 +48,18 @@ def assemble(source: Source, options: Options) -> Model:
         element_sets = {name: places[cells[body.chosen[cells]]] for name, cells in content.element_sets.items()}
         warnings = [*content.warnings, *body.notes, *_warnings(content, body, quantities, mesh)]
         warnings += quantities.doubts(mesh.points)
-    return Model(
+    return Solution(
         mesh,
         steps,
-        _name=source.name,
-        _units=options.units,
-        _files=content.files,
-        _options={key: value for key, value in asdict(options).items() if value is not None},
-        _total_strain=quantities.total_strain,
+        name=source.name,
+        units=options.units,
+        files=content.files,
+        options={key: value for key, value in asdict(options).items() if value is not None},
+        total_strain=quantities.total_strain,
         node_sets={name: nodes for name, nodes in content.node_sets.items() if len(nodes)},
         element_sets={name: cells for name, cells in element_sets.items() if len(cells)},
         warnings=list(dict.fromkeys(warnings)),
-        _local_frames=quantities.local,
+        local_frames=quantities.local,
     )
 
 

@@ -8,8 +8,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError, unknown
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError, unknown
 from fe_fatigue.model.cells import BY_NAME
 
 Location = Literal["node", "element-node", "integration-point", "element"]

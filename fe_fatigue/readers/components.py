@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.tensors import COMPONENTS
 from fe_fatigue.readers.base import Field
 from fe_fatigue.readers.names import component, width, word

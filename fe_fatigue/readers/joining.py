@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.units import Units
+from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Content, Field, Numbering, Values
-from fe_fatigue.readers.body import Body
-from fe_fatigue.readers.formats.abaqus_points import abaqus_points
+from fe_fatigue.readers.formats.abaqus.integration_points import abaqus_points
 from fe_fatigue.readers.formats.listing import Listing
-from fe_fatigue.readers.formats.nastran_model import Frame
+from fe_fatigue.readers.formats.nastran.cards import Frame
 from fe_fatigue.readers.limits import AGAIN
 from fe_fatigue.readers.names import loaded, may_be_stress
 from fe_fatigue.readers.options import Options
 from fe_fatigue.readers.sources import Source, add_states, blaming, open_source
-from fe_fatigue.units import Units
 
 
 def open_with_results(source: Any, options: Options) -> Source:

@@ -1,6 +1,6 @@
 """Size limits, and the check that a header claims no more than its file can hold."""
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.errors import InputError
 
 MAX_ITEMS = 500_000_000  # Nodes, or elements.
 MAX_STEPS = 1_000_000

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Field, Values
 
 _NAMES = {

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 from fe_fatigue.model.cells import CellType
 from fe_fatigue.model.tensors import from_matrix, to_matrix, von_mises
+from fe_fatigue.readers.assessed_cells import LINEAR, Body
 from fe_fatigue.readers.base import Field, Values
-from fe_fatigue.readers.body import LINEAR, Body
 from fe_fatigue.readers.limits import damaged
 from fe_fatigue.readers.names import loaded
 

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, fields
 from typing import Any
 
-from fe_fatigue.errors import InputError, choose, unknown
+from fe_fatigue.core.errors import InputError, choose, unknown
+from fe_fatigue.core.units import Units
 from fe_fatigue.readers.names import component
-from fe_fatigue.units import Units
 
 _STRAIN = {"1": 1.0, "%": 1e-2, "microstrain": 1e-6}
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 from fe_fatigue.readers.base import Cells, Content
 
 

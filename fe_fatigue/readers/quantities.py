@@ -6,17 +6,17 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError
-from fe_fatigue.model.model import Quantity
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.model.solution import Quantity
 from fe_fatigue.model.tensors import COMPONENTS, von_mises
 from fe_fatigue.readers import nodal
+from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Content, Field
-from fe_fatigue.readers.body import Body
-from fe_fatigue.readers.choice import Choice, no_stress, no_such_field
 from fe_fatigue.readers.components import Layout, is_engineering
-from fe_fatigue.readers.geometry import imbalance
+from fe_fatigue.readers.field_choice import Choice, no_stress, no_such_field
 from fe_fatigue.readers.names import width, with_tensors
+from fe_fatigue.readers.node_order import imbalance
 from fe_fatigue.readers.options import Options
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Content
 
 

@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.registry import CORE, Entry, registry
 from fe_fatigue.readers.base import Content, Reader
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, is_hdf5
-from fe_fatigue.readers.formats.memory import from_object
+from fe_fatigue.readers.formats.vtk.memory import from_object
 from fe_fatigue.readers.limits import AGAIN, MAX_STEPS, check_claim
 from fe_fatigue.readers.series import check_same_mesh
-from fe_fatigue.registry import CORE, Entry, registry
 
 _PLUGIN = (
     "this is {}, which needs the plugin fe-fatigue-{name}. From a checkout of fe-fatigue, run "

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.tables.cells import is_number, is_unit, name_and_unit
 
 SAMPLE = 500  # Lines that are looked at.

@@ -10,8 +10,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError, unknown
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError, unknown
 from fe_fatigue.tables.cells import cell_text, decimal_marks, is_number, name_and_unit, number
 from fe_fatigue.tables.layout import SINGLE, Layout, find_layout, is_blank, is_comment, split
 from fe_fatigue.tables.text import decode, read_bytes

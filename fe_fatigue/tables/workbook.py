@@ -5,7 +5,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.tables.cells import cell_text, is_number
 
 

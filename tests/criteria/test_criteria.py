@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 import fe_fatigue as ff
-from fe_fatigue.constants import Constants
+from fe_fatigue.api.front import behind
+from fe_fatigue.core.constants import Constants
+from fe_fatigue.core.registry import registry
+from fe_fatigue.core.status import Status
 from fe_fatigue.criteria import strain, stress
-from fe_fatigue.criteria.base import Cycles
-from fe_fatigue.registry import registry
-from fe_fatigue.status import Status
+from fe_fatigue.criteria.base import Cycles, curve_for
 
 ALL = [each.name for each in (*stress.CRITERIA, *strain.CRITERIA)]
 VALUES = {
@@ -36,7 +37,7 @@ def assess(name, high, low, strains=None, constants=None, **changes):
     cycles = Cycles(high, low, *(np.asarray(each, float) for each in strains or (high / 2e5, low / 2e5)))
     with np.errstate(all="ignore"):
         equivalent, status = criterion.equivalent(cycles, constants), criterion.status(cycles, constants)
-    return equivalent, status, lambda: criterion._curve(constants).life(equivalent)
+    return equivalent, status, lambda: curve_for(criterion, constants).life(equivalent)
 
 
 def worked(shared, start):
@@ -45,7 +46,7 @@ def worked(shared, start):
 
 
 def test_worked_stress_values(shared):
-    (data,), cases = ff.material("GH4169", 650)._datasets, worked(shared, "stress criteria")
+    (data,), cases = behind(ff.material("GH4169", 650)).datasets, worked(shared, "stress criteria")
     for case in cases:
         name = case["criterion"]
         equivalent, _, life = assess(name, case["max_stress"], case["min_stress"], constants=data.constants(name))
@@ -54,7 +55,7 @@ def test_worked_stress_values(shared):
 
 
 def test_worked_mswt_values(shared):
-    (data,), cases = ff.material("Ti-6Al-4V-ELI")._datasets, worked(shared, "mswt")
+    (data,), cases = behind(ff.material("Ti-6Al-4V-ELI")).datasets, worked(shared, "mswt")
     for case in cases:
         strains = case["strain_amplitude"], -case["strain_amplitude"]
         equivalent, _, life = assess("mswt", case["max_stress"], case["min_stress"], strains, data.constants("mswt"))

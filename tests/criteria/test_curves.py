@@ -2,15 +2,17 @@ import numpy as np
 import pytest
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
+from fe_fatigue.core.registry import registry
+from fe_fatigue.criteria.base import curve_for
 from fe_fatigue.criteria.shapes import Kneed, PowerLaw, TwoTerm
-from fe_fatigue.registry import registry
 
 LINE = PowerLaw(2000, -0.1, 2.0)
 
 
 def curve(material, criterion="swt", temperature=None, **overrides):
-    (data,) = ff.material(material, temperature, **overrides)._datasets
-    return registry().find("criteria", criterion).item._curve(data.constants(criterion))
+    (data,) = behind(ff.material(material, temperature, **overrides)).datasets
+    return curve_for(registry().find("criteria", criterion).item, data.constants(criterion))
 
 
 @pytest.mark.filterwarnings("error")

@@ -27,7 +27,7 @@ def changed(old, new):
 
 @pytest.fixture(autouse=True)
 def no_refits(monkeypatch):
-    monkeypatch.setattr("fe_fatigue.fitting.scores._leave_one_out", lambda *_: 0.0)
+    monkeypatch.setattr("fe_fatigue.materials.fitting.scores._leave_one_out", lambda *_: 0.0)
 
 
 @pytest.mark.parametrize(

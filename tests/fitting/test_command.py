@@ -6,6 +6,7 @@ import pytest
 from matplotlib.image import imread
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
 from fe_fatigue.materials.files import LIBRARY
 from tests.fitting.samples import walker_tests, write_csv
 from tests.manual import blocks
@@ -34,7 +35,7 @@ def test_a_material_and_a_picture_for_each_temperature(cli, tmp_path):
         "fit", file, "--criterion", "Walker", "--set", "poissons_ratio=0.3", "-o", tmp_path / "a.toml", "--json"
     )
     for fit in outcome.json:
-        (data,) = ff.material(tmp_path / "a.toml", fit["temperature"])._datasets
+        (data,) = behind(ff.material(tmp_path / "a.toml", fit["temperature"])).datasets
         constants = data.constants("walker")
         assert (constants["gamma"], constants["sd"]) == pytest.approx((fit["constants"]["gamma"], fit["sd"]))
         assert (constants["min_ratio"], constants["max_ratio"], constants["poissons_ratio"]) == (-1, 0.5, 0.3)
@@ -108,14 +109,14 @@ def test_the_manuals_examples(tmp_path, monkeypatch):
     assert ff.fit("tests.csv", "walker-strain")[0].tests == 5
     (tmp_path / "tests.csv").write_text(IRON.read_text())
     exec(blocks("docs/fitting.md", "python")[0], {})
-    assert ff.material("alloy.toml")._datasets[0].constants("walker-strain")["poissons_ratio"] == 0.3
+    assert behind(ff.material("alloy.toml")).datasets[0].constants("walker-strain")["poissons_ratio"] == 0.3
     assert (tmp_path / "alloy.png").is_file()
 
     names = {}
     exec(blocks("docs/materials.md", "python")[0], names)
     assert names["alloy"].overrides == {"yield_strength": 1000}
     (tmp_path / "x.toml").write_text(blocks("docs/materials.md", "toml")[0])
-    assert ff.material("x.toml")._datasets[0].constants("walker")["gamma"] == 0.54
+    assert behind(ff.material("x.toml")).datasets[0].constants("walker")["gamma"] == 0.54
 
 
 @pytest.mark.parametrize("name", ["alloy.png", "alloy.svg", "alloy.pdf"])

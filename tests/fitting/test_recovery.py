@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
 from tests.fitting.samples import grid, scatter, strain_life_tests, walker_tests
 
 
@@ -140,7 +141,7 @@ def test_interval_and_leave_one_out_have_their_closed_forms():
 
 
 def test_gammas_interval_covers_it_19_times_in_20(monkeypatch):
-    monkeypatch.setattr("fe_fatigue.fitting.scores._leave_one_out", lambda *_: 0.0)
+    monkeypatch.setattr("fe_fatigue.materials.fitting.scores._leave_one_out", lambda *_: 0.0)
     limits = [ff.fit(walker_tests(sd=0.1, seed=seed), "walker")[0].intervals["gamma"] for seed in range(200)]
     assert 0.91 <= np.mean([low < 0.6 < high for low, high in limits]) <= 0.99
 
@@ -209,7 +210,7 @@ def test_small_random_tables_give_fits_or_a_message(tmp_path):
         except ff.InputError:
             continue
         fits.save(tmp_path / "alloy.toml")
-        (data,) = ff.material(tmp_path / "alloy.toml")._datasets
+        (data,) = behind(ff.material(tmp_path / "alloy.toml")).datasets
         for fit in fits:
             assert fit.exponent < 0 < fit.coefficient
             assert data.constants(fit.criterion)["sd"] == pytest.approx(fit.sd)

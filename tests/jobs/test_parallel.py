@@ -16,7 +16,8 @@ from tests.models import assess, kirsch
 
 PLUGIN = """
 import os, pathlib
-from fe_fatigue.plugin import Criterion, hookimpl
+from fe_fatigue.plugin import Criterion
+from fe_fatigue.plugin import hookimpl
 
 class Mine(Criterion):
     name = "mine"

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
 from fe_fatigue.notch.routes import find_route
 from tests.models import assess, basquin, kirsch, kirsch_mean, loaded
 
@@ -83,10 +84,11 @@ def test_job_values_and_outputs_are_in_the_jobs_units(job):
     mesh = meshio.read("plate.vtu")
     meshio.write("plate.vtu", meshio.Mesh(mesh.points / 25.4, mesh.cells, {"S": mesh.point_data["S"] / 6.894757293}))
     settings = {"model.stress_unit": "ksi", "model.length_unit": "in", "notch.critical_distance": 0.2 / 25.4}
-    spot = ff.run(job, settings=settings | {"material.fatigue_strength_coefficient": 2654 / 6.894757293}).hotspots[0]
+    result = ff.run(job, settings=settings | {"material.fatigue_strength_coefficient": 2654 / 6.894757293})
+    spot = behind(result).hotspots[0]
     assert spot.life == LIFE
     assert (spot.max_stress, spot.averaging_length) == pytest.approx((900 / 6.894757293, 0.4 / 25.4))
-    assert spot._profile.equivalent[0] == pytest.approx(spot.max_stress)
+    assert spot.profile.equivalent[0] == pytest.approx(spot.max_stress)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1251"])
@@ -192,7 +194,7 @@ def test_the_table_of_a_batch_never_points_at_an_earlier_runs_results(job, cli, 
     def stop(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(ff.Result, "save", stop)
+    monkeypatch.setattr("fe_fatigue.cli.batch.save", stop)
     assert cli(*batch).status == 130
     assert [row.split(",")[1] for row in Path("all/jobs.csv").read_text().splitlines()[1:]] == ["error", "not-run"]
 

@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from scipy.spatial.transform import Rotation
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
 from fe_fatigue.loading.principal import largest_principal, principal_directions
 from fe_fatigue.model.tensors import from_matrix, hooke, to_matrix
 from tests.models import assess, basquin, cloud, flagged, tensors
@@ -201,9 +202,9 @@ def test_log_life_is_linear_in_the_hottest_temperature_of_the_cycle():
     between = at_500 ** (2 / 3) * at_650 ** (1 / 3)
     assert result.life == pytest.approx([at_500, at_500, between, at_650, at_650])
     assert flagged(result, "temperature-out-of-range").tolist() == [True, False, False, False, True]
-    spot = next(spot for spot in result.hotspots if spot.node == 3)
-    assert spot._curve_life == pytest.approx(between)
-    assert np.interp(np.log(between), *np.log(spot._curve).T) == pytest.approx(np.log(700))
+    spot = next(spot for spot in behind(result).hotspots if spot.node == 3)
+    assert spot.curve_life == pytest.approx(between)
+    assert np.interp(np.log(between), *np.log(spot.curve).T) == pytest.approx(np.log(700))
     assert any("2 nodes have a temperature outside" in warning for warning in result.warnings)
     assert assess([hot, cold], loading=BETWEEN, material=ff.material("GH4169", 550)).life == pytest.approx(between)
 

@@ -7,8 +7,9 @@ import pytest
 import rainflow
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
+from fe_fatigue.core.registry import registry
 from fe_fatigue.model.tensors import to_matrix, von_mises
-from fe_fatigue.registry import registry
 from tests.models import assess, basquin, cloud, kirsch, tensors
 
 
@@ -112,7 +113,7 @@ def test_under_a_history_every_criterion_and_method_sums_its_cycles(criterion, m
     """On the hole's axis the stress is nearly uniaxial, so averaging tensors or equivalents is nearly the same."""
     model = ff.read(kirsch("quad8", (16, 6), remote=250))
     material = ff.material("AISI5140", **CONSTANTS)
-    if not material._datasets[0]._supports(registry().find("criteria", criterion).item):
+    if not behind(material).datasets[0].supports(registry().find("criteria", criterion).item):
         coefficient = 30.0 if criterion in ("swt-strain", "mswt") else 0.04
         material = ff.material("AISI5140", coefficient=coefficient, exponent=-0.2, **CONSTANTS)
 

@@ -4,15 +4,16 @@ from pathlib import Path
 import pytest
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
+from fe_fatigue.core.units import Units
 from fe_fatigue.materials import bundled, known_constants, load_material
-from fe_fatigue.units import Units
 
 SAMPLE = Path(__file__).with_name("format-1.toml")
 KSI = 6.894757293168361
 
 
 def constants(name, temperature=None, criterion="", **overrides):
-    (data,) = ff.material(name, temperature, **overrides)._datasets
+    (data,) = behind(ff.material(name, temperature, **overrides)).datasets
     return data.constants(criterion)
 
 
@@ -71,7 +72,7 @@ def test_a_table_for_an_unknown_criterion_is_a_warning(tmp_path):
 
 def test_temperatures():
     def used(temperature):
-        return [each.temperature for each in ff.material("gh4169", temperature)._datasets]
+        return [each.temperature for each in behind(ff.material("gh4169", temperature)).datasets]
 
     assert (used(650), used(600), used("field")) == ([650], [500, 650], [500, 650])
     assert ff.material("TC11").temperature == 300
@@ -86,7 +87,7 @@ def test_temperatures():
 
 
 def test_overrides_win_and_are_in_the_jobs_units():
-    (data,) = load_material("TC11", None, {"ultimate_strength": 9e8, "gamma": 0.7}, Units("Pa", "m"))._datasets
+    (data,) = load_material("TC11", None, {"ultimate_strength": 9e8, "gamma": 0.7}, Units("Pa", "m")).datasets
     assert (data.constants("walker")["ultimate_strength"], data.constants("walker")["gamma"]) == (900, 0.7)
 
 

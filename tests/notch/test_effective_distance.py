@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from fe_fatigue.api.front import behind
 from tests.models import assess, basquin, block, flagged, kirsch, kirsch_mean, loaded
 
 
@@ -11,11 +12,11 @@ def step_down(x, *_):
 
 @pytest.mark.parametrize(("kind", "cells"), [("quad", 100), ("hexahedron20", 40), ("tetra10", 37), ("triangle", 83)])
 def test_a_known_interior_minimum_is_found(kind, cells):
-    spot = assess(loaded(block(kind, (cells, 2, 2)), yy=step_down), "effective-distance").hotspots[0]
+    spot = behind(assess(loaded(block(kind, (cells, 2, 2)), yy=step_down), "effective-distance")).hotspots[0]
     assert spot.averaging_length == pytest.approx(2, rel=0.03)
     assert spot.equivalent == pytest.approx(step_down(np.linspace(0, 2, 2001)).mean(), rel=0.005)
     assert "gradient-unresolved" not in spot.status
-    profile = spot._profile
+    profile = spot.profile
     assert min(profile.relative_gradient) == pytest.approx(-0.4, rel=0.05)
     assert profile.equivalent == pytest.approx(step_down(np.array(profile.distance)), rel=0.005)
 

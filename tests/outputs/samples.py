@@ -5,12 +5,13 @@ from itertools import product
 
 import numpy as np
 
-from fe_fatigue.hotspot import DamagingCycle, Hotspot, MeshQuality, Profile
+from fe_fatigue import Result
+from fe_fatigue.analysis.assessment import Assessment, Findings
+from fe_fatigue.analysis.hotspot import DamagingCycle, DetailedHotspot, MeshQuality, Profile
+from fe_fatigue.core.status import Status
+from fe_fatigue.core.units import Units
 from fe_fatigue.model.cells import BY_NAME
 from fe_fatigue.model.mesh import Mesh
-from fe_fatigue.result import Findings, Result
-from fe_fatigue.status import Status
-from fe_fatigue.units import Units
 
 
 def mesh_of(points, cell=None, connectivity=()):
@@ -53,7 +54,7 @@ def result_of(
     life = lives_around(mesh, (10, 5, 5)) if life is None else np.asarray(life, float)
     index = int(np.nanargmin(life))
     depth = np.linspace(0, 1, 11)
-    first = Hotspot(
+    first = DetailedHotspot(
         rank=1,
         node=int(mesh.node_ids[index]),
         position=(mesh.points[index] / units.factor("length")).tolist(),
@@ -69,11 +70,11 @@ def result_of(
         temperature=650.0,
         mesh=MeshQuality(0.5, 0.2, None, 0.01, "Refine to 0.2 mm."),
         cycles=[DamagingCycle("flight", 1, 2, 1.0, 1100.0, -110.0, 800.0, 1.0)],
-        _index=index,
-        _profile=Profile(depth.tolist(), (880 / (1 + depth / 2)).tolist(), (-1 / (2 + depth)).tolist()),
-        _working=[["Amplitude", "605 MPa"], ["Equivalent", "800 MPa"]],
-        _curve=[[n, 800 * (n / 12000) ** -0.1] for n in (1e2, 1e4, 1e7)],
-        _curve_life=12000.0,
+        index=index,
+        profile=Profile(depth.tolist(), (880 / (1 + depth / 2)).tolist(), (-1 / (2 + depth)).tolist()),
+        working=[["Amplitude", "605 MPa"], ["Equivalent", "800 MPa"]],
+        curve=[[n, 800 * (n / 12000) ** -0.1] for n in (1e2, 1e4, 1e7)],
+        curve_life=12000.0,
     )
     hotspots = [replace(first, **spot)] if np.isfinite(life[index]) else []
     provenance = {
@@ -89,7 +90,7 @@ def result_of(
         "material": {"name": "alloy", "source": "Made up.", "constants": [{"temperature": 650, "exponent": -0.1}]},
         "inputs": inputs or {},
     }
-    return Result(
+    assessment = Assessment(
         life=life,
         local_life=life / 2,
         equivalent=800 * (np.maximum(life, 1) / 12000) ** -0.1,
@@ -97,8 +98,9 @@ def result_of(
         life_unit="cycles",
         design_life=design_life,
         provenance=provenance,
-        _mesh=mesh,
-        _units=units,
-        _equivalent_unit=units.stress,
-        _find=lambda: Findings(hotspots, ["A warning."]),
+        mesh=mesh,
+        units=units,
+        equivalent_unit=units.stress,
+        find=lambda: Findings(hotspots, ["A warning."]),
     )
+    return Result(assessment)

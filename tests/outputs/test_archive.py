@@ -8,17 +8,20 @@ import numpy as np
 import pytest
 
 from fe_fatigue import InputError, Result, run
-from fe_fatigue.units import Units
+from fe_fatigue.api.front import behind
+from fe_fatigue.core.units import Units
 from tests.outputs.samples import block, lives_around, result_of
 
 
 def assert_same(first, second):
     for name in ("life", "local_life", "equivalent", "status"):
         np.testing.assert_array_equal(getattr(first, name), getattr(second, name), strict=True)
-    for each in fields(first._mesh):
-        np.testing.assert_array_equal(getattr(first._mesh, each.name), getattr(second._mesh, each.name), strict=True)
-    for name in ("hotspots", "warnings", "life_unit", "design_life", "provenance", "_units", "_equivalent_unit"):
-        assert getattr(first, name) == getattr(second, name)
+    for each in fields(behind(first).mesh):
+        np.testing.assert_array_equal(
+            getattr(behind(first).mesh, each.name), getattr(behind(second).mesh, each.name), strict=True
+        )
+    for name in ("hotspots", "warnings", "life_unit", "design_life", "provenance", "units", "equivalent_unit"):
+        assert getattr(behind(first), name) == getattr(behind(second), name)
 
 
 @pytest.fixture

@@ -11,10 +11,11 @@ import numpy as np
 import pytest
 import pyvista as pv
 
+from fe_fatigue.api.front import behind
+from fe_fatigue.core.status import Status
+from fe_fatigue.core.units import Units
 from fe_fatigue.model.cells import BY_NAME
-from fe_fatigue.outputs.tables import csv_text
-from fe_fatigue.status import Status
-from fe_fatigue.units import Units
+from fe_fatigue.outputs.files.tables import csv_text
 from tests.outputs.samples import block, lives_around, mesh_of, result_of
 
 
@@ -74,7 +75,7 @@ def test_vtu_keeps_the_mesh_in_the_jobs_units(tmp_path, cell):
     result = result_of(block(cell, (2, 2, 2)[:dimension]), units=Units("Pa", "m"))
     result.save(tmp_path, pictures=False)
     for grid in (pv.read(tmp_path / "life.vtu"), result.to_pyvista()):
-        np.testing.assert_allclose(grid.points, result._mesh.points / 1000)
+        np.testing.assert_allclose(grid.points, behind(result).mesh.points / 1000)
         assert set(grid.celltypes) == {BY_NAME[cell].vtk}
         sizes = grid.compute_cell_sizes()["Volume" if dimension == 3 else "Area"]
         assert sizes.sum() == pytest.approx(0.01**dimension)

@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 
 from fe_fatigue import InputError, Result
+from fe_fatigue.core.staging import write_whole
 from fe_fatigue.outputs import folder
-from fe_fatigue.outputs.pictures import Pictures
-from fe_fatigue.outputs.staging import write_whole
+from fe_fatigue.outputs.pictures.drawing import Pictures
 from tests.outputs.samples import result_of
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals, limits or locks")
@@ -63,7 +63,7 @@ def test_a_finished_run_leaves_nothing_stale(tmp_path, earlier):
 @pytest.mark.parametrize("name", ["life.vtu", "result.h5"])
 @pytest.mark.parametrize("share", [0.0, 0.5, 0.999])
 def test_a_full_disk_leaves_the_earlier_results(tmp_path, earlier, name, share):
-    result = result_of(design_life=1e4, _working=[["Padding", "x" * 40000]])  # result.h5 is then the largest file.
+    result = result_of(design_life=1e4, working=[["Padding", "x" * 40000]])  # result.h5 is then the largest file.
     size = len(earlier[name]) + 40000 * (name == "result.h5")
     with pytest.raises(InputError, match=r"Cannot write into .*too large"), files_limited_to(int(share * size)):
         result.save(tmp_path, pictures=False)

@@ -8,13 +8,15 @@ import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
+from fe_fatigue.api.front import behind
 from fe_fatigue.model.cells import CELL_TYPES
-from fe_fatigue.outputs import camera, pictures
-from fe_fatigue.outputs.facets import facets
-from fe_fatigue.outputs.painter import paint
-from fe_fatigue.outputs.scale import NOT_ASSESSED, damage_scale, life_scale
-from fe_fatigue.outputs.scene import Scene
-from fe_fatigue.outputs.skin import skin
+from fe_fatigue.outputs.pictures import camera
+from fe_fatigue.outputs.pictures import drawing as pictures
+from fe_fatigue.outputs.pictures.facets import facets
+from fe_fatigue.outputs.pictures.painter import paint
+from fe_fatigue.outputs.pictures.scale import NOT_ASSESSED, damage_scale, life_scale
+from fe_fatigue.outputs.pictures.scene import Scene
+from fe_fatigue.outputs.pictures.skin import skin
 from tests.outputs.samples import block, lives_around, mesh_of, result_of, ring
 
 
@@ -55,7 +57,7 @@ def test_opengl_draws_with_no_display(tmp_path, monkeypatch):
 def test_a_renderer_that_crashes_costs_neither_the_numbers_nor_the_map(tmp_path, monkeypatch):
     (tmp_path / "pyvista.py").write_text("import os; os._exit(139)")  # As VTK does where it finds no OpenGL.
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr("fe_fatigue.outputs.scene._TRIANGLES", 2000)
+    monkeypatch.setattr("fe_fatigue.outputs.pictures.scene._TRIANGLES", 2000)
     result = patchy_cube(feature="$孔$")
     (warning,) = result.save(tmp_path / "out")
     assert "libosmesa6" in warning
@@ -71,11 +73,11 @@ def test_a_fault_in_drawing_is_a_warning(tmp_path, monkeypatch):
 
 
 def test_a_cloud_is_drawn_and_a_table_without_coordinates_says_why_not(tmp_path):
-    bare = {"_profile": None, "_curve": []}
-    drawn = pictures.draw(result_of(mesh_of(block().points), **bare), tmp_path)
+    bare = {"profile": None, "curve": []}
+    drawn = pictures.draw(behind(result_of(mesh_of(block().points), **bare)), tmp_path)
     assert drawn.warnings == []
     assert share(imread(io.BytesIO(drawn.maps["life.png"]))[100:780, :1000], "white") < 0.99
-    drawn = pictures.draw(result_of(mesh_of(np.full((2, 3), np.nan)), [1e4, 1e5], **bare), tmp_path)
+    drawn = pictures.draw(behind(result_of(mesh_of(np.full((2, 3), np.nan)), [1e4, 1e5], **bare)), tmp_path)
     assert not drawn.maps
     assert "without coordinates" in drawn.warnings[0]
 
@@ -109,7 +111,7 @@ def test_the_skin_of_each_cell_is_closed_and_faces_out(cell, mirror):
 def test_the_camera_faces_the_critical_location(place):
     mesh = ring("hexahedron", turn=0.75, shape=(4, 12, 2))
     result = result_of(mesh, lives_around(mesh, place))
-    scene, point = Scene(result), np.array(result.hotspots[0].position)
+    scene, point = Scene(behind(result)), np.array(result.hotspots[0].position)
     towards = scene.camera.axes[2]
     ray = result.to_pyvista().find_containing_cell(point + np.linspace(0.2, 30, 150)[:, None] * towards)
     assert (ray == -1).all()
@@ -117,13 +119,13 @@ def test_the_camera_faces_the_critical_location(place):
 
 
 def test_a_spot_below_the_surface_is_cut_open(monkeypatch):
-    monkeypatch.setattr("fe_fatigue.outputs.scene._TRIANGLES", 2000)
+    monkeypatch.setattr("fe_fatigue.outputs.pictures.scene._TRIANGLES", 2000)
     mesh = block("hexahedron")
     result = result_of(mesh, lives_around(mesh, (5, 5, 5)), direction=None, averaging_length=0)
-    scene, scale = Scene(result), life_scale(result.life, "cycles", None)
-    view = scene.close_up(result.hotspots[0])
+    scene, scale = Scene(behind(result)), life_scale(result.life, "cycles", None)
+    view = scene.close_up(behind(result).hotspots[0])
     assert view.cut_away
-    assert not scene.place(result.hotspots[0])[1]
+    assert not scene.place(behind(result).hotspots[0])[1]
     assert share(paint(view, scale)[275:285, 275:285], tuple(scale.colours[1])) > 0.5
 
 
@@ -137,7 +139,7 @@ def test_no_safe_patch_is_drawn_between_an_overload_and_a_short_life():
 
 def test_a_sector_is_drawn_as_the_whole_ring_without_its_cut_faces():
     mesh = ring(turn=1 / 6, shape=(3, 4, 2))
-    flat = Scene(result_of(mesh, model={"sectors": 6, "axis": "z"})).everything()
+    flat = Scene(behind(result_of(mesh, model={"sectors": 6, "axis": "z"}))).everything()
     a, b, c = np.moveaxis(flat.points[flat.triangles], 1, 0)
     area = np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2
     assert area == pytest.approx(2 * np.pi * (12**2 - 3**2 + 4 * (12 + 3)), rel=1e-3)
@@ -157,10 +159,10 @@ def test_view_names_what_is_missing(tmp_path, cli, monkeypatch):
 
 
 def test_the_window_goes_to_each_hot_spot_in_turn(monkeypatch):
-    from fe_fatigue.outputs.window import window
+    from fe_fatigue.outputs.pictures.window import window
 
     monkeypatch.setattr("pyvista.Plotter.render", lambda self: None)  # It is built, but needs no OpenGL.
-    plotter = window(patchy_cube())
+    plotter = window(behind(patchy_cube()))
     assert plotter.camera.focal_point != pytest.approx((10, 5, 5))
     plotter.iren._key_press_event_callbacks["n"][-1]()
     assert plotter.camera.focal_point == pytest.approx((10, 5, 5))

@@ -7,8 +7,9 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from fe_fatigue.outputs.pictures import Pictures
-from fe_fatigue.outputs.report import report_text
+from fe_fatigue.api.front import behind
+from fe_fatigue.outputs.pictures.drawing import Pictures
+from fe_fatigue.outputs.report.page import report_text
 from tests.outputs.samples import block, lives_around, result_of
 
 
@@ -16,7 +17,7 @@ class Page(HTMLParser):
     def __init__(self, result, pictures=None):
         super().__init__()
         self.tags, self.addresses, self.text = [], [], ""
-        self.source = report_text(result, pictures or Pictures())
+        self.source = report_text(behind(result), pictures or Pictures())
         self.feed(self.source)
         self.text = " ".join(self.text.split())
 
@@ -47,7 +48,7 @@ def test_it_loads_nothing():
 
 def test_names_stay_text():
     name = "<script>alert(1)</script>"
-    result = result_of(feature=name, model={"file": "<script>.frd"}, inputs={name: "0"}, _working=[[name, name]])
+    result = result_of(feature=name, model={"file": "<script>.frd"}, inputs={name: "0"}, working=[[name, name]])
     result.warnings.append(f"{name} `{name}`")
     result.provenance["material"] |= {"name": name, "source": name}
     page = Page(result)
@@ -78,5 +79,5 @@ def test_the_extremes_of_life(life, said):
 
 def test_the_verdict_gives_the_lowest_load_factor_of_any_spot():
     result = result_of(design_life=1000, load_factor=1.4)
-    result.hotspots.append(replace(result.hotspots[0], rank=2, load_factor=1.1))
+    behind(result).hotspots.append(replace(behind(result).hotspots[0], rank=2, load_factor=1.1))
     assert "Hot spot 2 just reaches the design life at 1.1 times the load" in Page(result).text

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import pyvista as pv
 
+from fe_fatigue.api.front import behind
 from fe_fatigue.model.cells import BY_NAME, CELL_TYPES
 from fe_fatigue.model.tensors import to_matrix, von_mises
 
@@ -68,7 +69,7 @@ def bricks(count=2):
 
 def check_cells(model):
     """By VTK's own shape functions: each solid has a positive Jacobian, and gives a linear field back exactly."""
-    mesh = model._mesh
+    mesh = behind(model).mesh
     cells = np.insert(mesh.connectivity, mesh.offsets[:-1], np.diff(mesh.offsets))
     grid = pv.UnstructuredGrid(cells, mesh.cell_types, mesh.points)
     for index in range(0, grid.n_cells, grid.n_cells // 60 + 1):
@@ -87,7 +88,7 @@ def check_cells(model):
 
 
 def check_linear(model, step=-1, scale=1, atol=1e-9):
-    used = model._mesh.used
+    used = behind(model).mesh.used
     np.testing.assert_allclose(model.stress(step)[used], scale * linear(model.points)[used], atol=atol, rtol=0)
     check_cells(model)
 

@@ -6,6 +6,7 @@ import pytest
 import pyvista as pv
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
 from fe_fatigue.plugin import Cells, Content, Field, State
 from fe_fatigue.readers.assembly import assemble
 from fe_fatigue.readers.options import Options
@@ -63,8 +64,8 @@ def test_units():
 
 def test_mechanical_strain_is_preferred():
     total, other = STRESS / 1e4, STRESS / 1e5
-    assert read({"S": STRESS, "strain": total})._total_strain
-    assert not read({"S": STRESS, "strain": total}, strain_field="strain")._total_strain
+    assert behind(read({"S": STRESS, "strain": total})).total_strain
+    assert not behind(read({"S": STRESS, "strain": total}, strain_field="strain")).total_strain
     for arrays, expected in [
         ({"mechanical_strain": other}, other),
         ({"thermal_strain": other}, total - other),
@@ -72,7 +73,7 @@ def test_mechanical_strain_is_preferred():
     ]:
         model = read({"S": STRESS, "strain": total, **arrays})
         np.testing.assert_allclose(model.strain(), expected)
-        assert not model._total_strain
+        assert not behind(model).total_strain
 
 
 def test_doubt_about_strain_or_temperature_is_raised_only_when_they_are_used():
@@ -116,17 +117,17 @@ def test_centroid_values_materials_and_sets():
     assert warned(model, "underestimates") and warned(model, "share 4 nodes")
     one = ff.read(grid, element_set="MaterialIDs=1")
     np.testing.assert_array_equal(one.stress()[::4, 0], [100, 100, np.nan])
-    assert len(one._mesh.cell_types) == 1 and not warned(one, "share")
+    assert len(behind(one).mesh.cell_types) == 1 and not warned(one, "share")
 
 
 def test_lower_dimensions_are_left_out_and_clouds_are_models():
     model = ff.read(
         meshio.Mesh(SAMPLE.points, [("line", [[0, 1]]), *SAMPLE.blocks, ("quad", [[0, 1, 2, 3]])], {"S": STRESS})
     )
-    assert list(model._mesh.cell_types) == [12, 12] and warned(model, "1 beam or line, 1 shell")
+    assert list(behind(model).mesh.cell_types) == [12, 12] and warned(model, "1 beam or line, 1 shell")
     cloud = pv.PolyData(SAMPLE.points)
     cloud.point_data["S"] = STRESS
-    assert np.array_equal((model := ff.read(cloud)).stress(), STRESS) and not model._mesh.dimension
+    assert np.array_equal((model := ff.read(cloud)).stress(), STRESS) and not behind(model).mesh.dimension
 
 
 def test_a_list_has_a_step_for_each_item_on_one_mesh(write):

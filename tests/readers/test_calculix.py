@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
 from tests.readers import writers
 from tests.readers.samples import apart, bricks, check_cells, warned
 
@@ -35,7 +36,7 @@ def test_a_hot_bar_that_yields(card, tmp_path):
         *(f"{node}, 1, 1, 0.01" for node in (22, 25, 28, 31)),
         f"*NODE {card}\nNT\n*{'EL FILE' if card == 'FILE' else 'ELEMENT OUTPUT'}\nS, E, ME, PEEQ\n*End Step",
     )
-    assert model.step_count == 2 and not model._total_strain and list(model.element_sets) == ["STEEL"]
+    assert model.step_count == 2 and not behind(model).total_strain and list(model.element_sets) == ["STEEL"]
     found = [model.stress()[0, 0], model.strain()[0, 0], model.plastic_strain()[0], model.temperature(1)[0]]
     assert found == pytest.approx([400, 0.009, 0.007, 50], rel=0.01)
 

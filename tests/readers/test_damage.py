@@ -146,7 +146,13 @@ def test_formats_that_need_something_else(name, words, tmp_path, cli):
 def test_a_reader_plugin_that_returns_the_wrong_thing_is_named(body, tmp_path, cli):
     (plugin := tmp_path / "vendor_plugin.py").write_text(f"""
 import numpy as np
-from fe_fatigue.plugin import Cells, Content, Field, Reader, State, Values, hookimpl
+from fe_fatigue.plugin import Cells
+from fe_fatigue.plugin import Content
+from fe_fatigue.plugin import Field
+from fe_fatigue.plugin import Reader
+from fe_fatigue.plugin import State
+from fe_fatigue.plugin import Values
+from fe_fatigue.plugin import hookimpl
 
 def content(points, stress, **more):
     return Content(points, states=[State("", [Field("stress", "node", lambda: stress, 6)])], **more)

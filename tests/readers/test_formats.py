@@ -12,6 +12,7 @@ import pytest
 import pyvista as pv
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
 from tests.readers import writers
 from tests.readers.samples import (
     ABAQUS,
@@ -55,7 +56,7 @@ def test_exodus_node_order_is_that_of_vtks_reader(write):
     path = write("a.e", apart([*SOLIDS, *PYRAMIDS, "hexahedron27", "wedge18"]))
     model, blocks = ff.read(path), pv.read(path)["Element Blocks"]
     theirs = np.concatenate([block.points[block.cell_connectivity] for block in blocks])
-    np.testing.assert_allclose(model.points[model._mesh.connectivity], theirs, atol=1e-5)
+    np.testing.assert_allclose(model.points[behind(model).mesh.connectivity], theirs, atol=1e-5)
     assert list(model.element_sets["block 20"]) == [1]
 
 
@@ -88,7 +89,7 @@ numpy.save("nodes", numpy.column_stack([tags, points.reshape(-1, 3)]))
         tmp_path / "s.txt", np.column_stack([nodes[:, 0], linear(nodes[:, 1:])]), header="node sx sy sz sxy syz sxz"
     )
     model = ff.read(tmp_path / f"mesh{suffix}", results=tmp_path / "s.txt")
-    assert set(model._mesh.cell_types) == ({24, 25, 26} if incomplete else {24, 29, 32})
+    assert set(behind(model).mesh.cell_types) == ({24, 25, 26} if incomplete else {24, 29, 32})
     check_linear(model, atol=1e-3)
 
 
@@ -156,7 +157,7 @@ def test_meshio_does_not_order_a_tensor6(tmp_path):
     (sample, stress), path = balanced(), tmp_path / "a.xdmf"
     meshio.write(path, meshio.Mesh(sample.points, sample.blocks, {"S": stress}))
     assert np.array_equal((model := ff.read(path)).stress(), stress) and warned(model, "tensor_order")
-    assert [file.name for file in model._files] == ["a.xdmf", "a.h5"]
+    assert [file.name for file in behind(model).files] == ["a.xdmf", "a.h5"]
     meshio.write(path, meshio.Mesh(sample.points, sample.blocks, {"S": stress[:, [0, 3, 5, 1, 4, 2]]}))
     with pytest.raises(ff.InputError, match=r"equilibrium.*tensor_order"):
         ff.read(path)

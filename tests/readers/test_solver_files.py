@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
 from fe_fatigue.model.tensors import hooke, to_matrix
 from tests.readers.samples import check_cells, check_expected, warned
 
@@ -30,7 +31,7 @@ def test_nodal_values_match_the_manifest(name, read, manifest):
     model = read(name)
     check_expected(model, manifest[name]["expected"], NODAL[name])
     assert len(model.node_ids) == manifest[name]["nodes"]
-    if model._mesh.dimension:
+    if behind(model).mesh.dimension:
         check_cells(model)
 
 
@@ -50,7 +51,7 @@ def test_med_groups_and_orphan_nodes(read):
     model = read("med/box_with_deplevol.rmed")
     assert {name: len(cells) for name, cells in model.element_sets.items()} == {"ALLVOL": 8, "G1": 2}
     assert model.step_count == 3 and list(model.node_sets["DO"]) == [1]
-    assert np.array_equal(np.isfinite(model.stress()[:, 0]), model._mesh.used)
+    assert np.array_equal(np.isfinite(model.stress()[:, 0]), behind(model).mesh.used)
     check_cells(model)
 
 
@@ -68,7 +69,7 @@ def test_single_integration_points_are_averaged_with_a_warning(read, shared):
     model = read(name := "vmap/beam_at_integration_points.vmap")
     with h5py.File(shared(f"solver-files/{name}")) as file:
         stored = file["VMAP/VARIABLES/STATE-2/1/STRESS_CAUCHY/MYVALUES"][()]
-    cells = model._mesh.connectivity.reshape(-1, 4)
+    cells = behind(model).mesh.connectivity.reshape(-1, 4)
     expected = [stored[(cells == node).any(axis=1)].mean(axis=0) for node in range(18)]
     np.testing.assert_allclose(model.stress(), expected, atol=1e-12)
     assert warned(model, "underestimates")
@@ -77,7 +78,7 @@ def test_single_integration_points_are_averaged_with_a_warning(read, shared):
 def test_odb2vtk_material_frames_are_not_averaged(read, manifest):
     model, expected = read("vtk/odb2vtk/Job-11.pvd"), manifest["vtk/odb2vtk/Step-1_1.vtu"]["expected"]
     assert np.linalg.eigvalsh(to_matrix(model.stress())).max() == pytest.approx(expected["max_principal"]["value"])
-    assert warned(model, "local axes") and warned(model, "underestimates") and model._local_frames
+    assert warned(model, "local axes") and warned(model, "underestimates") and behind(model).local_frames
     keys = {"material": ff.material("GH4169", 650), "loading": ff.Loading(ratio=0), "criterion": "swt"}
     assert ff.analyze(model, **keys).hotspots[0].direction is None
     with pytest.raises(ff.InputError, match="local axes"):
@@ -99,7 +100,7 @@ def test_a_real_deck_takes_a_table(shared, tmp_path):
         "node,sx,sy,sz,sxy,syz,sxz\n" + "".join(f"{n},{n},0,0,0,0,0\n" for n in range(72, 0, -1))
     )
     model = ff.read(shared("solver-files/nastran/solid_bending.bdf"), results=table)
-    assert len(model._mesh.cell_types) == 186 and np.array_equal(model.stress()[:, 0], model.node_ids)
+    assert len(behind(model).mesh.cell_types) == 186 and np.array_equal(model.stress()[:, 0], model.node_ids)
     check_cells(model)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
 from tests.readers import writers
 from tests.readers.samples import Sample, apart, bricks, check_linear, linear, warned
 
@@ -23,7 +24,7 @@ def text(tmp_path):
 def test_any_table_joins_any_mesh(mesh, table, write):
     model = ff.read(write(mesh), results=write(table))
     check_linear(model, atol=1e-4)
-    assert model.step_count == 1 and not model.warnings and [file.name for file in model._files] == [mesh, table]
+    assert model.step_count == 1 and not model.warnings and [file.name for file in behind(model).files] == [mesh, table]
 
 
 @pytest.mark.parametrize("table", writers.TABLES)
@@ -33,7 +34,7 @@ def test_a_table_alone_as_windows_saves_it(table, encoding, write):
     path.write_bytes(path.read_text().replace("\n", "\r\n").encode(encoding))
     model = ff.read(path)
     np.testing.assert_allclose(model.stress(), sample.stress)
-    assert np.array_equal(model.node_ids, sample.ids) and not model._mesh.dimension
+    assert np.array_equal(model.node_ids, sample.ids) and not behind(model).mesh.dimension
 
 
 def test_element_nodal_rows_keep_bodies_apart(write, text):
@@ -100,7 +101,7 @@ def test_free_fields_short_exponents_and_coordinate_systems(text):
     )
     model = ff.read(deck, results=text("a.csv", "grid,xx,yy,zz,xy,yz,zx", *(f"{n},1,2,3,4,5,6" for n in (1, 2, 3, 4))))
     np.testing.assert_allclose(model.points, [[10, 0, 0], [12, 0, 0], [10, 2, 0], [10, 0, 2]], atol=1e-12)
-    assert list(model._mesh.connectivity) == [0, 1, 2, 3] and warned(model, "1 CBAR")
+    assert list(behind(model).mesh.connectivity) == [0, 1, 2, 3] and warned(model, "1 CBAR")
 
 
 def test_a_cylindrical_listing_is_turned_once_it_has_a_mesh(write):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
+from fe_fatigue.core.arrays import Array
 from fe_fatigue.readers.base import Reader
 from fe_fatigue.readers.limits import MAX_COMPRESSION, check_claim, damaged
 

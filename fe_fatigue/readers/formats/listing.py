@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Cells, Content, Field, Location, State, Values
 from fe_fatigue.readers.limits import damaged
 from fe_fatigue.readers.parts import renumbered, shifts

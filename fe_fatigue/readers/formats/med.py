@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.cells import BY_NAME, CellType
 from fe_fatigue.readers.base import Cells, Content, Field, Location, State, Values
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, opened, stored, text

@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from fe_fatigue.errors import InputError, choose
+from fe_fatigue.core.errors import InputError, choose
 from fe_fatigue.model.cells import BY_NAME
 from fe_fatigue.readers.base import Cells, Content, Field, Location, Numbering, State
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, fetch, opened, stored, text

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.arrays import Array
-from fe_fatigue.errors import InputError
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Content, Reader
 from fe_fatigue.readers.formats.listing import Heading, Rows, Sheet, listing, whole_numbers
 from fe_fatigue.readers.names import ROLES, may_be_stress, word

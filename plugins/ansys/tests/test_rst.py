@@ -4,6 +4,7 @@ from ansys.mapdl.reader import read_binary
 from scipy.spatial.transform import Rotation
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
 
 FILES = [
     "cyclic/cyclic_v182.rst",
@@ -39,7 +40,7 @@ def turned(write):
 
 def test_stress_and_strain_are_turned_to_global_axes_in_every_shape(turned):
     model = ff.read(turned)
-    assert list(model._mesh.cell_types) == [24, 27, 26, 25]
+    assert list(behind(model).mesh.cell_types) == [24, 27, 26, 25]
     np.testing.assert_allclose(model.stress(), linear(model.points), atol=1e-4)
     np.testing.assert_allclose(model.strain(), linear(model.points) / 1e5, atol=1e-9)
     theirs = read_binary(turned).nodal_stress(0)[1]

@@ -1,0 +1,71 @@
+"""From a model's fields, a material and the settings to an assessment."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fe_fatigue.analysis import checks
+from fe_fatigue.analysis.assessment import Assessment, Findings
+from fe_fatigue.analysis.describe import Describer, equivalent_factor
+from fe_fatigue.analysis.fatigue_settings import Fatigue
+from fe_fatigue.analysis.features import Feature, select
+from fe_fatigue.analysis.fields import Fields
+from fe_fatigue.analysis.lives import all_lives
+from fe_fatigue.analysis.preparation import prepare
+from fe_fatigue.analysis.provenance import provenance
+from fe_fatigue.analysis.ranking import ranked
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.parallel import Workers
+from fe_fatigue.core.registry import registry
+from fe_fatigue.materials import MaterialData
+from fe_fatigue.model.tensors import von_mises
+from fe_fatigue.notch.notch_settings import Notch
+
+
+def assess(
+    fields: Fields,
+    material: MaterialData,
+    fatigue: Fatigue,
+    notch: Notch,
+    features: Sequence[Feature],
+    workers: Workers,
+) -> Assessment:
+    model, units = fields.model, fields.model.units
+    case, notes = prepare(fields, material, fatigue, notch)
+    method = case.evaluators[0].method
+    masks = select(features, model, ~np.isnan(case.body.intensity))
+    case, lives = all_lives(case, workers)
+    describe = Describer(case, lives, units, fatigue.design_life, _spread(fields))
+    notes += [*checks.about_loading(fields, case), *material.unused(method.criterion, method.rule.constants)]
+    notes = [*registry().failures.values(), *model.warnings, *material.warnings, *notes]
+
+    def find() -> Findings:
+        spots = describe(ranked(case.body, lives, masks))
+        found = [*checks.about_inputs(case, lives, units), *notes, *checks.about_hotspots(spots, case, lives)]
+        return Findings(spots, list(dict.fromkeys(found)))
+
+    factor = equivalent_factor(case, units)
+    return Assessment(
+        life=lives.life,
+        local_life=lives.local_life,
+        equivalent=lives.equivalent if factor == 1 else lives.equivalent / factor,
+        status=lives.status,
+        life_unit=fields.load.life_unit,
+        design_life=fatigue.design_life,
+        provenance=provenance(fields, material, fatigue, features, case),
+        mesh=model.mesh,
+        units=units,
+        equivalent_unit="" if method.criterion.quantity == "strain" else units.stress,
+        find=find,
+    )
+
+
+def _spread(fields: Fields) -> Array | None:
+    """Between the elements at each node, over its stress, in the step that stresses it most."""
+    if fields.having("spread") != fields.load.steps:
+        return None
+    stress = von_mises(fields.stressed.states)
+    step = np.nan_to_num(stress * fields.load.envelope).argmax(axis=1)[:, None]
+    spreads = np.stack([fields.model.spread(each) for each in fields.load.steps], axis=1)
+    with np.errstate(all="ignore"):
+        return np.take_along_axis(spreads / stress, step, axis=1)[:, 0]

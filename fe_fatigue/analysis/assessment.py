@@ -1,0 +1,75 @@
+"""What an analysis finds. The outputs are made from this alone, and `Result` is its public front."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fe_fatigue.analysis.hotspot import DetailedHotspot
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.units import Units
+from fe_fatigue.model.mesh import Mesh
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The part of a result that needs the mesh's topology, and so is worked out only when asked for."""
+
+    hotspots: list[DetailedHotspot]
+    warnings: list[str]
+
+
+@dataclass(eq=False)
+class Assessment:
+    """Lives at every node of the model, in its order. No damage is inf; not assessed is NaN."""
+
+    life: Array = field(repr=False)
+    local_life: Array = field(repr=False)  # Without the notch method.
+    equivalent: Array = field(repr=False)
+    status: Array = field(repr=False)  # uint16 bits of `Status`
+    life_unit: str  # "cycles" or "repeats"
+    design_life: float | None
+    provenance: dict[str, Any] = field(repr=False)
+    mesh: Mesh = field(repr=False)  # In mm.
+    units: Units = field(repr=False)
+    equivalent_unit: str = field(repr=False)  # The stress unit, or "" for a strain.
+    find: Callable[[], Findings] = field(repr=False)
+
+    @cached_property
+    def _findings(self) -> Findings:
+        findings = self.find()
+        self.find = lambda: findings  # Lets go of the stress fields.
+        return findings
+
+    @property
+    def node_ids(self) -> Array:
+        return self.mesh.node_ids
+
+    @property
+    def hotspots(self) -> list[DetailedHotspot]:
+        """Distinct critical locations, the shortest life first. Each feature's worst is among them."""
+        return self._findings.hotspots
+
+    @property
+    def features(self) -> dict[str, DetailedHotspot]:
+        """The critical location of each named feature."""
+        worst: dict[str, DetailedHotspot] = {}
+        for spot in self.hotspots:
+            if spot.feature is not None:
+                worst.setdefault(spot.feature, spot)
+        return worst
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._findings.warnings
+
+    @property
+    def min_life(self) -> float:
+        return float(np.nanmin(self.life))
+
+    @property
+    def passed(self) -> bool | None:
+        """Whether every assessed node reaches `design_life`; None without one."""
+        return None if self.design_life is None else self.min_life >= self.design_life

@@ -1,0 +1,66 @@
+"""Checks a job against its model and material, and makes the case to assess."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fe_fatigue.analysis.fatigue_settings import Fatigue
+from fe_fatigue.analysis.fields import Fields
+from fe_fatigue.analysis.strain import refuse_second_correction, strain_source
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.registry import registry
+from fe_fatigue.life.evaluator import Evaluator, Strain
+from fe_fatigue.life.method import Method
+from fe_fatigue.materials import MaterialData
+from fe_fatigue.notch.case import Case
+from fe_fatigue.notch.distance import Distance, critical_distance
+from fe_fatigue.notch.notch_settings import Notch
+
+
+def supported(material: MaterialData) -> list[str]:
+    """The criteria for which the material has every constant."""
+    entries = registry().entries("criteria")
+    return [each.name for each in entries if all(dataset.supports(each.item) for dataset in material.datasets)]
+
+
+def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Notch) -> tuple[Case, list[str]]:
+    """The case, and warnings. What can be refused without reading a field is refused first."""
+    model, warnings = fields.model, []
+    criterion = fatigue.criterion
+    if criterion is None:
+        choices = supported(material)
+        criterion = "swt" if "swt" in choices or not choices else choices[0]
+        warnings.append(
+            f"No `criterion` is given, so '{criterion}' is used. {material.name} has: {', '.join(choices)}."
+        )
+    methods = [Method.of(dataset, criterion, fatigue.damage, fatigue.survival) for dataset in material.datasets]
+    distances: list[Distance | None] = [None] * len(methods)
+    if notch.method != "none":
+        if not model.mesh.dimension:
+            raise InputError(
+                f"{model.name} has no cells, so the {notch.method} method has no path to follow. "
+                "Name a mesh in `file` and the table in `results`, or set [notch] `method` = 'none'."
+            )
+        if model.local_frames:
+            raise InputError(
+                f"{model.name} has tensors in local axes that it does not define, so they cannot be interpolated "
+                "along a path. Have the solver write them in global axes, or set [notch] `method` = 'none'."
+            )
+        distances = [critical_distance(notch, each.constants, model.units.factor("length")) for each in methods]
+    elif notch.critical_distance is not None and "method" not in notch.model_fields_set:
+        warnings.append("[notch] gives a `critical_distance` but no `method`, so nothing is averaged. Try 'line'.")
+    strain: Strain = "hooke"
+    if methods[0].criterion.uses_strain:
+        strain, notes = strain_source(fields, methods[0].constants)
+        warnings += notes
+    evaluators = [Evaluator(each, fields.load, fatigue.reduction, fatigue.plasticity, strain) for each in methods]
+    if rule := evaluators[-1].rule:
+        refuse_second_correction(fields, fatigue.plasticity, rule.youngs_modulus)
+    body = fields.stressed if strain == "hooke" else fields.strained
+    stated = [each.temperature for each in material.datasets if each.temperature is not None]
+    temperature = fields.temperature if isinstance(material.temperature, str) else material.temperature
+    if isinstance(temperature, np.ndarray) and np.isnan(temperature).any():
+        body = replace(body, intensity=np.where(np.isnan(temperature), np.nan, body.intensity))
+        if np.isnan(body.intensity).all():
+            raise InputError(f"{model.name} has no finite temperature. Give the material's `temperature` as a number.")
+    return Case(body, notch, evaluators, distances, stated, temperature, not model.local_frames), warnings

@@ -1,0 +1,74 @@
+"""An assessment, from objects or from a job file."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from fe_fatigue.analysis.assess import assess
+from fe_fatigue.analysis.fatigue_settings import Fatigue
+from fe_fatigue.analysis.features import Feature
+from fe_fatigue.analysis.fields import Fields
+from fe_fatigue.api.front import behind
+from fe_fatigue.api.material import Material
+from fe_fatigue.api.model import Model
+from fe_fatigue.api.result import Result
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.parallel import Progress, Workers
+from fe_fatigue.core.settings import as_spec
+from fe_fatigue.jobs.running import run_file
+from fe_fatigue.loading.loading_settings import Loading
+from fe_fatigue.notch.notch_settings import Notch
+
+
+def analyze(
+    model: Model,
+    material: Material,
+    loading: Loading,
+    *,
+    criterion: str | None = None,
+    reduction: str = "principal",
+    plasticity: str = "none",
+    damage: str = "miner",
+    design_life: float | None = None,
+    survival: float | None = None,
+    notch: Notch | None = None,
+    features: Sequence[Feature] = (),
+    threads: int | None = None,
+    client: Any = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The life of every node. The keywords up to `survival` are the [fatigue] keys of a job.
+
+    Work runs on `threads` (by default every core), or on the cluster of a Dask `client`.
+    `progress(stage, done, total)` is called as it advances.
+    """
+    for value, kind, maker in ((model, Model, "read"), (material, Material, "material")):
+        if not isinstance(value, kind):
+            raise InputError(f"The {kind.__name__.lower()} is a {type(value).__name__}. Make it with `{maker}()`.")
+    fatigue = Fatigue(
+        criterion=criterion,
+        reduction=reduction,
+        plasticity=plasticity,
+        damage=damage,
+        design_life=design_life,
+        survival=survival,
+    )
+    fields, named = Fields(behind(model), as_spec(Loading, loading)), [as_spec(Feature, each) for each in features]
+    workers = Workers(threads, client, progress)
+    return Result(assess(fields, behind(material), fatigue, as_spec(Notch, notch or {}), named, workers))
+
+
+def run(
+    job: str | PathLike[str],
+    *,
+    settings: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    client: Any = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The result of a job file, not yet saved. `settings` are as `--set` gives them: {"loading.ratio": 0.1}.
+
+    The other keywords are those of `analyze`.
+    """
+    return Result(run_file(Path(job), settings or {}, Workers(threads, client, progress)))

@@ -1,0 +1,52 @@
+"""Fitting criteria to fatigue tests."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from fe_fatigue.materials.fitting.fits import FittedTable, fit_table
+from fe_fatigue.materials.fitting.scores import DetailedFit, Fit
+from fe_fatigue.outputs.files.material_file import write_material
+
+
+class Fits(list[Fit]):
+    """The fits by rising temperature, and at each the best first. `warnings` also says what could not be fitted."""
+
+    def __init__(self, table: FittedTable) -> None:
+        super().__init__(each.public for each in table.fits)
+        self.warnings = table.warnings
+        self._table = table
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a material file that holds every fit."""
+        write_material(Path(path), self._detailed(), self._table.shared, self._table.source)
+
+    def plot(self, path: str | PathLike[str]) -> list[Path]:
+        """Draw the best fits, as PNG, SVG or PDF. Several temperatures get a file each. Returns the files."""
+        from fe_fatigue.outputs.pictures.fit_figure import draw
+
+        return draw(Path(path), self._detailed(), self._table.source.name)
+
+    def _detailed(self) -> list[DetailedFit]:
+        """Those that are still in the list, in its order."""
+        known = {(each.criterion, each.temperature): each for each in self._table.fits}
+        return [known[each.criterion, each.temperature] for each in self]
+
+
+def fit(
+    tests: str | PathLike[str] | Mapping[str, Iterable[Any]],
+    criteria: str | Sequence[str] | None = None,
+    *,
+    curve: str = "power",
+    through_ratio: float | None = None,
+    **constants: Any,
+) -> Fits:
+    """Fit criteria to fatigue tests: a CSV, TSV or xlsx file, or columns by their headers, as in a dict or a DataFrame.
+
+    By default every criterion that the columns allow is fitted. `curve` is "power", "two-term" or "threshold".
+    With `through_ratio` the curves are drawn through the tests at that ratio alone, and scored on all.
+    A constant given by keyword, in MPa and mm, is used as it is. So are `stress_ratio`, `strain_ratio` and
+    `temperature`, for a table without that column.
+    """
+    return Fits(fit_table(tests, criteria, curve, through_ratio, constants))

@@ -1,0 +1,87 @@
+"""A solved model, and reading one."""
+
+from collections.abc import Sequence
+from os import PathLike
+from typing import Any
+
+from fe_fatigue.api.front import Front, Shown, behind
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.model.solution import Quantity, Solution
+from fe_fatigue.readers.assembly import read_solution
+
+
+class Model(Front[Solution]):
+    """What `read` returns. Values are in MPa, mm and deg C, whatever the file's units.
+
+    Steps count from 1, and -1 is the last. Tensors are (nodes, 6), in the order xx, yy, zz, xy, yz, xz, and strains
+    have tensor shears.
+    """
+
+    node_ids = Shown[Array]()
+    points = Shown[Array]()
+    step_count = Shown[int]()
+    node_sets = Shown[dict[str, Array]]()  # Positions in `node_ids`.
+    element_sets = Shown[dict[str, Array]]()  # Positions among the assessed cells.
+    warnings = Shown[list[str]]()
+
+    def __repr__(self) -> str:
+        return f"Model({behind(self).name!r}, nodes={len(self.node_ids)}, steps={self.step_count})"
+
+    def stress(self, step: int = -1) -> Array:
+        return behind(self).stress(step)
+
+    def strain(self, step: int = -1) -> Array:
+        """The mechanical strain where the file has it, otherwise its total strain."""
+        return behind(self).strain(step)
+
+    def plastic_strain(self, step: int = -1) -> Array:
+        """The equivalent plastic strain, (nodes,)."""
+        return behind(self).plastic_strain(step)
+
+    def temperature(self, step: int = -1) -> Array:
+        return behind(self).temperature(step)
+
+    def spread(self, step: int = -1) -> Array:
+        """The largest less the smallest von Mises stress that the elements at each node give it."""
+        return behind(self).spread(step)
+
+    def has(self, quantity: Quantity, step: int = -1) -> bool:
+        return behind(self).has(quantity, step)
+
+
+def read(
+    source: Any,
+    *,
+    stress_unit: str = "MPa",
+    length_unit: str = "mm",
+    temperature_unit: str = "C",
+    strain_unit: str | None = None,
+    stress_field: str | None = None,
+    strain_field: str | None = None,
+    temperature_field: str | None = None,
+    tensor_order: str | Sequence[str] | None = None,
+    shear_strain: str | None = None,
+    element_set: str | None = None,
+    results: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None,
+    **unknown: Any,
+) -> Model:
+    """Read a path, a `meshio.Mesh`, a PyVista dataset, or a list of them that share one mesh.
+
+    The keywords are the [model] keys of a job. A step's fields are read when they are asked for.
+    """
+    solution = read_solution(
+        source,
+        stress_unit=stress_unit,
+        length_unit=length_unit,
+        temperature_unit=temperature_unit,
+        strain_unit=strain_unit,
+        stress_field=stress_field,
+        strain_field=strain_field,
+        temperature_field=temperature_field,
+        tensor_order=tensor_order,
+        shear_strain=shear_strain,
+        element_set=element_set,
+        results=results,
+        **unknown,
+    )
+    return Model(solution)

@@ -1,0 +1,58 @@
+"""What an analysis returns."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fe_fatigue.analysis.assessment import Assessment
+from fe_fatigue.analysis.hotspot import Hotspot
+from fe_fatigue.api.front import Front, Shown, behind
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.outputs import folder
+from fe_fatigue.outputs.files.archive import read_archive
+from fe_fatigue.outputs.files.grid import to_grid
+
+if TYPE_CHECKING:
+    import pyvista
+
+
+class Result(Front[Assessment]):
+    """Lives at every node of the model, in its order. No damage is inf; not assessed is NaN."""
+
+    life = Shown[Array]()
+    local_life = Shown[Array]()  # Without the notch method.
+    equivalent = Shown[Array]()
+    status = Shown[Array]()  # uint16 bits of `Status`
+    node_ids = Shown[Array]()
+    min_life = Shown[float]()
+    life_unit = Shown[str]()  # "cycles" or "repeats"
+    design_life = Shown[float | None]()
+    passed = Shown[bool | None]()  # None without a design life.
+    warnings = Shown[list[str]]()
+    provenance = Shown[dict[str, Any]]()
+
+    def __repr__(self) -> str:
+        return f"Result(life_unit={self.life_unit!r}, design_life={self.design_life!r})"
+
+    @property
+    def hotspots(self) -> list[Hotspot]:
+        """Distinct critical locations, the shortest life first. Each feature's worst is among them."""
+        return [spot.public for spot in behind(self).hotspots]
+
+    @property
+    def features(self) -> dict[str, Hotspot]:
+        """The critical location of each named feature."""
+        return {name: spot.public for name, spot in behind(self).features.items()}
+
+    def to_pyvista(self) -> "pyvista.UnstructuredGrid":
+        """The mesh, in the job's units, with the point arrays of life.vtu."""
+        return to_grid(behind(self))
+
+    def save(self, directory: str | PathLike[str], pictures: bool = True) -> list[str]:
+        """Write every output into a folder, whole or not at all. Returns warnings about the pictures, if any."""
+        return folder.save(behind(self), Path(directory), pictures)
+
+    @staticmethod
+    def open(path: str | PathLike[str]) -> "Result":
+        """Reopen a saved result, from its folder or its result.h5."""
+        return Result(read_archive(Path(path)))

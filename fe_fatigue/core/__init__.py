@@ -1,0 +1,1 @@
+"""What every layer uses: errors, units, status flags, settings, plugins, parallel work and safe writing."""

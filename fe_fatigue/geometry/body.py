@@ -1,0 +1,70 @@
+"""A stressed body: the mesh, its fields, and what is derived from both when it is first needed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.geometry import sampling
+from fe_fatigue.geometry.locating import Located, locate
+from fe_fatigue.geometry.surface import Surface, find_surface
+from fe_fatigue.geometry.topology import Topology, topology
+from fe_fatigue.model.mesh import Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    mesh: Mesh
+    states: Array  # (nodes, steps, 6 or 12)
+    envelope: Array  # The largest weight that the load gives each step.
+    intensity: Array  # A norm of each node's stresses, whatever the criterion; NaN where it is not assessed.
+
+    @cached_property
+    def topology(self) -> Topology:
+        return topology(self.mesh)
+
+    @cached_property
+    def usable(self) -> Array:
+        """The cells whose every node has a stress."""
+        missing = np.isnan(self.intensity) & self.mesh.used
+        if not missing.any():
+            return np.ones(len(self.mesh.cell_types), bool)
+        return ~np.logical_or.reduceat(missing[self.mesh.connectivity], self.mesh.offsets[:-1])
+
+    @cached_property
+    def surface(self) -> Surface:
+        with np.errstate(all="ignore"):
+            return find_surface(self.topology, self.usable, self.states, self.envelope, self.intensity)
+
+    @cached_property
+    def rows(self) -> Array:
+        """For each node, its row of `surface` if it is on a free wall, and so the root of a path; otherwise -1."""
+        free = np.flatnonzero((self.surface.present & ~self.surface.cut).any(axis=1))
+        rows = np.full(len(self.states), -1)
+        rows[self.surface.nodes[free]] = free
+        return rows
+
+    @cached_property
+    def size(self) -> float:
+        """Twice the farthest that the surface lies from its middle, which turning the model does not change."""
+        points = self.mesh.points[self.surface.nodes]
+        return 2 * float(np.linalg.norm(points - points.mean(axis=0), axis=1).max())
+
+    @property
+    def collapsed(self) -> int:
+        return sampling.count_collapsed(self.topology)
+
+    def gradients(self, nodes: Array) -> Array:
+        """(nodes, 3, steps, columns)"""
+        flat = sampling.gradients(self.topology, self.usable, self.states.reshape(len(self.states), -1), nodes)
+        return flat.reshape(len(nodes), 3, *self.states.shape[1:])
+
+    def locate(self, nodes: Array, directions: Array, distances: Array) -> Located:
+        return locate(self.topology, self.usable, nodes, directions, distances)
+
+    def sample(self, nodes: Array, cells: Array, natural: Array) -> Array:
+        """(paths, samples, steps, columns): every step at once, from points that were located once."""
+        values = self.states.reshape(len(self.states), -1)
+        flat = sampling.interpolate(self.topology, values, nodes, cells, natural)
+        return flat.reshape(*cells.shape, *self.states.shape[1:])

@@ -1,0 +1,92 @@
+"""The [loading] table."""
+
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.settings import Spec
+
+
+def _steps(value: Any) -> Any:
+    if isinstance(value, str):
+        if value.strip().lower() != "all":
+            raise InputError(f'`steps` cannot be {value!r}. Give a list of step numbers, or "all".')
+        return "all"
+    return [value] if isinstance(value, int) else value
+
+
+Steps = Annotated[Annotated[list[int], Field(min_length=1)] | Literal["all"] | None, BeforeValidator(_steps)]
+
+
+class Channel(Spec):
+    """A solved step times `scale * (history / reference) ** power`. With no history it is constant: a preload.
+
+    `history` is a table's path, or the values themselves. `column` is a header, or a number counted from 1.
+    """
+
+    _table: ClassVar[str] = "[[loading.channels]]"
+    step: int
+    history: Annotated[list[float], Field(min_length=1)] | Path | None = Field(default=None, repr=False)
+    column: int | str | None = None
+    reference: float = 1.0
+    power: float = Field(default=1.0, gt=0)
+    scale: float = 1.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.reference == 0:
+            raise InputError("`reference` cannot be 0. Give the value of the history at which the step was solved.")
+        if self.column is not None and not isinstance(self.history, Path):
+            raise InputError("`column` needs a `history` file. Name the file.")
+        if self.history is None and (self.reference, self.power) != (1, 1):
+            raise InputError("`reference` and `power` need a `history`. Size a constant channel with `scale`.")
+        return self
+
+
+class _Sequence(Spec):
+    steps: Steps = None
+    ratio: float | None = None
+    channels: list[Channel] = Field(default_factory=list)
+    scale: float = 1.0
+
+    def _check_sequence(self) -> None:
+        several = self.steps == "all" or len(self.steps or ()) > 1
+        if self.channels:
+            if self.steps is not None or self.ratio is not None:
+                raise InputError("`channels` name their own steps. Leave out `steps` and `ratio`.")
+        elif self.ratio is None and not several:
+            raise InputError("One step is not a cycle. Add `ratio` (0 for zero to full load), or list two `steps`.")
+        elif self.ratio is not None and several:
+            raise InputError("`ratio` goes with one step. Leave it out to cycle between the `steps`, or name one.")
+        elif self.ratio == 1:
+            raise InputError("`ratio` = 1 is a steady load, not a cycle. Give the minimum load over the maximum.")
+
+
+class Mission(_Sequence):
+    """One mission of a duty mix, given as a loading is, and flown in proportion to its `weight`."""
+
+    _table: ClassVar[str] = "[[loading.missions]]"
+    name: str | None = None
+    weight: float = Field(gt=0)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._check_sequence()
+        return self
+
+
+class Loading(_Sequence):
+    """One step and a `ratio`, two `steps`, a longer sequence of them, `channels`, or a mix of `missions`."""
+
+    _table: ClassVar[str] = "[loading]"
+    missions: list[Mission] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.missions:
+            self._check_sequence()
+        elif self.steps is not None or self.ratio is not None or self.channels:
+            raise InputError("With `missions`, give `steps`, `ratio` and `channels` inside each mission.")
+        return self

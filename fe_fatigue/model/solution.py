@@ -1,0 +1,91 @@
+"""A solved model: a mesh, and steps whose fields are read when asked for."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from numbers import Integral
+from pathlib import Path
+from typing import Any, Literal
+
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.units import Units
+from fe_fatigue.model.mesh import Mesh
+
+Quantity = Literal["stress", "strain", "plastic_strain", "temperature", "spread"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One solved state. Each loader returns a nodal float64 array in the package's units, NaN where there is none."""
+
+    label: str
+    time: float | None
+    loaders: Mapping[Quantity, Callable[[], Array]]
+
+
+@dataclass(eq=False)
+class Solution:
+    """A result file as the rest of the package sees it, in MPa, mm and deg C. `Model` is its public front."""
+
+    mesh: Mesh = field(repr=False)
+    steps: list[Step] = field(repr=False)
+    name: str = "the model"  # For messages.
+    units: Units = field(default_factory=Units)  # The file's; job values and outputs are in them too.
+    files: list[Path] = field(default_factory=list)  # Every file that is read, for the hashes.
+    options: dict[str, Any] = field(default_factory=dict)  # The [model] keys as given, for the provenance.
+    total_strain: bool = False  # True where `strain` may hold thermal expansion.
+    local_frames: bool = False  # True where neighbouring tensors are in different, unknown axes.
+    node_sets: dict[str, Array] = field(default_factory=dict, repr=False)  # Positions in `node_ids`.
+    element_sets: dict[str, Array] = field(default_factory=dict, repr=False)  # Positions among the assessed cells.
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def node_ids(self) -> Array:
+        return self.mesh.node_ids
+
+    @property
+    def points(self) -> Array:
+        return self.mesh.points
+
+    @property
+    def step_count(self) -> int:
+        return len(self.steps)
+
+    def stress(self, step: int = -1) -> Array:
+        return self.load("stress", step)
+
+    def strain(self, step: int = -1) -> Array:
+        """The mechanical strain where the file has it, otherwise its total strain."""
+        return self.load("strain", step)
+
+    def plastic_strain(self, step: int = -1) -> Array:
+        """The equivalent plastic strain, (nodes,)."""
+        return self.load("plastic_strain", step)
+
+    def temperature(self, step: int = -1) -> Array:
+        return self.load("temperature", step)
+
+    def spread(self, step: int = -1) -> Array:
+        """The largest less the smallest von Mises stress that the elements at each node give it."""
+        return self.load("spread", step)
+
+    def has(self, quantity: Quantity, step: int = -1) -> bool:
+        return quantity in self.steps[self.index(step)].loaders
+
+    def index(self, step: int) -> int:
+        count = len(self.steps)
+        if not isinstance(step, Integral) or not 1 <= abs(step) <= count:
+            raise InputError(
+                f"{self.name} has no step {step}: it has {count} step{'s' * (count != 1)}. "
+                "Set `steps` counting from 1, or to -1 for the last; `fe-fatigue inspect` lists them."
+            )
+        return step - 1 if step > 0 else count + step
+
+    def load(self, quantity: Quantity, step: int) -> Array:
+        if not self.has(quantity, step):
+            named = quantity in ("stress", "strain", "temperature")
+            raise InputError(
+                f"{self.name} has no {quantity.replace('_', ' ')} in step {self.index(step) + 1}. "
+                f"Have the solver write it{f', or name its field with `{quantity}_field`' * named}."
+            )
+        return self.steps[self.index(step)].loaders[quantity]()

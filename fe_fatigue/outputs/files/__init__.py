@@ -1,0 +1,1 @@
+"""The files that other programs read: VTU, HDF5, CSV, JSON and material files."""

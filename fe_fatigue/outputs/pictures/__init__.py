@@ -1,0 +1,1 @@
+"""Maps, close-ups, charts and the interactive window."""

@@ -1,0 +1,133 @@
+"""The cells that are assessed: the solids, or else the plane cells, of the whole model or of one set."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError, choose
+from fe_fatigue.model.cells import CELL_TYPES, CellType
+from fe_fatigue.readers.base import Cells, Content
+from fe_fatigue.readers.limits import damaged
+
+# Other VTK cell types. A type that is in none of these is taken for a solid.
+_POINTS, _LINES = (0, 1, 2), (3, 4, 21, 35, 51, 60, 68, 75)
+_SURFACES = (6, 7, 8, 30, 34, 36, 52, 53, 54, 61, 62, 63, 69, 70, 76, 77)
+_DIMENSIONS = np.full(256, 3, np.uint8)
+_DIMENSIONS[list(_POINTS)], _DIMENSIONS[list(_LINES)], _DIMENSIONS[list(_SURFACES)] = 0, 1, 2
+_SIZES = np.zeros(256, np.int64)
+for _type in CELL_TYPES.values():
+    _DIMENSIONS[_type.vtk], _SIZES[_type.vtk] = _type.dimension, len(_type.nodes)
+LINEAR = {(cell.dimension, cell.corners): cell for cell in CELL_TYPES.values() if not cell.parents}
+_NOUNS = ("point", "beam or line", "shell or surface")
+
+
+class Body:
+    def __init__(self, content: Content, element_set: str | None) -> None:
+        self.cells, self.node_count, self.notes = content.cells, len(content.points), []
+        self.restricted = element_set is not None
+        self._present = _check(self.cells, self.node_count)
+        self.dimension = max((int(_DIMENSIONS[kind]) for kind in self._present), default=0)
+        left_out = Counter(content.left_out)
+        for kind in self._present:
+            if _DIMENSIONS[kind] < max(self.dimension, 2):
+                left_out[_NOUNS[_DIMENSIONS[kind]]] += int(np.count_nonzero(self.cells.types == kind))
+        listed = ", ".join(f"{count:,} {noun}" for noun, count in left_out.items() if count)
+        if self.dimension < 2:
+            if self.dimension or any(content.left_out.values()):
+                raise InputError(f"it has no solid or plane elements, only: {listed}. Those are not assessed.")
+            self.dimension, listed = 0, ""
+        if listed:
+            self.notes.append(
+                f"Elements left out, as only {('plane', 'solid')[self.dimension - 2]} ones count: {listed}."
+            )
+        self.chosen: Array = (_DIMENSIONS[self.cells.types] == self.dimension) & bool(self.dimension)
+        if element_set is not None:
+            members = np.zeros(len(self.cells), bool)
+            members[content.element_sets[choose("`element_set`", element_set, content.element_sets)]] = True
+            self.others, self.chosen = self.chosen & ~members, self.chosen & members
+            if not self.chosen.any():
+                raise InputError(f"the `element_set` '{element_set}' has no element that is assessed. Name another.")
+        for kind in self._present:
+            if kind not in CELL_TYPES and (count := np.count_nonzero(self.chosen & (self.cells.types == kind))):
+                raise InputError(
+                    f"{count:,} of its elements are of VTK type {kind}, which cannot be assessed. Use linear or "
+                    "quadratic tetrahedra, bricks, wedges, pyramids, triangles or quadrilaterals, or leave "
+                    "them out with `element_set`."
+                )
+
+    @property
+    def quadratic(self) -> bool:
+        return any(kind in CELL_TYPES and CELL_TYPES[kind].parents for kind in self._present)
+
+    def groups(self, cells: Array | None = None) -> Iterator[tuple[CellType, Array, Array]]:
+        """For each type among the assessed of these cells: their places in `cells`, and their nodes."""
+        if cells is None and len(self._present) == 1 and self.chosen.all():
+            nodes = self.cells.connectivity.reshape(len(self.cells), -1)
+            yield CELL_TYPES[self._present[0]], np.arange(len(nodes)), nodes
+            return
+        cells = np.arange(len(self.cells)) if cells is None else cells
+        types = np.where(self.chosen[cells], self.cells.types[cells], 0)
+        for kind in self._present:
+            if kind and len(rows := np.flatnonzero(types == kind)):
+                places = self.cells.offsets[cells[rows], None] + np.arange(_SIZES[kind])
+                yield CELL_TYPES[kind], rows, self.cells.connectivity[places]
+
+    def touched(self, cells: Array) -> Array:
+        """Whether each node belongs to a cell of this mask."""
+        touched = np.zeros(self.node_count + 1, bool)
+        touched[self.cells.connectivity[np.repeat(cells, np.diff(self.cells.offsets))]] = True
+        return touched[:-1]
+
+    @cached_property
+    def used(self) -> Array:
+        return self.touched(self.chosen)
+
+    def assessed(self) -> Cells:
+        """The chosen cells. One that lacks a midside node becomes linear."""
+        types, offsets, connectivity = self.cells.types, self.cells.offsets, self.cells.connectivity
+        dropped = len(connectivity) and connectivity.min() < 0
+        if self.chosen.all() and not dropped:
+            return self.cells
+        types, sizes = types.copy(), np.diff(offsets) * self.chosen
+        for cell, rows, nodes in self.groups() if dropped else ():
+            if nodes[:, : cell.corners].min() < 0:
+                raise damaged("an element lacks a corner node")
+            partial = rows[(nodes < 0).any(axis=1)]
+            types[partial], sizes[partial] = LINEAR[cell.dimension, cell.corners].vtk, cell.corners
+        if count := np.count_nonzero(types != self.cells.types):
+            self.notes.append(f"{count:,} elements lack some of their midside nodes, and are treated as linear.")
+        starts, sizes = offsets[:-1][self.chosen], sizes[self.chosen]
+        offsets = np.concatenate([[0], np.cumsum(sizes)])
+        places = np.repeat(starts - offsets[:-1], sizes) + np.arange(offsets[-1])
+        return Cells(types[self.chosen], offsets, connectivity[places])
+
+    def between(self, materials: Array) -> int:
+        """How many nodes belong to more than one material."""
+        among = materials[self.chosen]
+        if not len(among) or (among == among[0]).all():
+            return 0
+        low, high = np.full(self.node_count + 1, np.inf), np.full(self.node_count + 1, -np.inf)
+        for _, rows, nodes in self.groups():
+            each = np.repeat(materials[rows].astype(float), nodes.shape[1])
+            np.minimum.at(low, nodes.ravel(), each)
+            np.maximum.at(high, nodes.ravel(), each)
+        return int(np.count_nonzero(high[:-1] > low[:-1]))
+
+
+def _check(cells: Cells, node_count: int) -> list[int]:
+    """The types present, once it is certain that the arrays agree with each other."""
+    types, offsets, connectivity = cells.types, cells.offsets, cells.connectivity
+    if len(offsets) != len(types) + 1 or offsets[0] or offsets[-1] != len(connectivity):
+        raise damaged("its elements and their nodes do not add up")
+    if not len(types):
+        return []
+    if len(connectivity) and not -1 <= connectivity.min() <= connectivity.max() < node_count:
+        raise damaged("an element uses a node that does not exist")
+    present = [int(types[0])] if types.min() == types.max() else np.flatnonzero(np.bincount(types)).tolist()
+    sizes, expected = np.diff(offsets), _SIZES[types if len(present) > 1 else present]
+    if sizes.min() < 0 or ((sizes != expected) & (expected > 0)).any():
+        raise damaged("an element has the wrong number of nodes for its type")
+    return present

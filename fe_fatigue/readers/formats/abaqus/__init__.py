@@ -1,0 +1,1 @@
+"""Abaqus's input decks, and the exports of its results."""

@@ -1,0 +1,1 @@
+"""Ansys's listings."""

@@ -1,0 +1,123 @@
+"""The records of a CalculiX .frd file: fixed-width text in a short or a long form, or binary."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.readers.limits import check_claim, damaged
+
+SHORT, LONG, FLOAT, DOUBLE = range(4)
+SIZES = np.array([0, 8, 6, 4, 20, 15, 10, 3, 6, 4, 8, 2, 3])  # Nodes in each element type.
+_MARK = -(2**40)
+# Old Windows builds write three digits in the exponent, and overrun the column.
+_NUMBER = re.compile(rb"[-+]?(?:\d\.\d+E[-+]\d\d(?:\d(?!\.))?|nan(?:\(ind\))?|inf)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Block:
+    """Where the rows of nodes, or of one field, lie."""
+
+    path: Path
+    start: int
+    end: int
+    form: int
+    count: int
+    columns: int
+
+    def rows(self) -> tuple[Array, Array]:
+        """The node numbers, and the values (rows, columns)."""
+        with self.path.open("rb") as file:
+            file.seek(self.start)
+            data = file.read(self.end - self.start)
+        if self.form >= FLOAT:
+            records: Any = np.frombuffer(data, binary_row(self.form, self.columns), self.count)
+            return records["node"].astype(np.int64), records["values"].astype(float)
+        lead = 8 if self.form == SHORT else 13
+        length = data.find(b"\n") + 1
+        regular = len(data) == length * self.count and len(data[:length].rstrip()) == lead + 12 * self.columns
+        if regular and self.count:
+            layout = {
+                "names": ["key", "node", "values", "end"],
+                "formats": ["S3", f"S{lead - 3}", ("S12", (self.columns,)), "S1"],
+                "offsets": [0, 3, lead, length - 1],
+            }
+            records = np.frombuffer(data, np.dtype(layout))  # type: ignore[call-overload]
+            if (
+                (records["key"] == b" -1").all()
+                and (records["end"] == b"\n").all()
+                and b"(" not in data
+                and b"\0" not in data
+            ):
+                return records["node"].astype(np.int64), records["values"].astype(float)
+        return self._ragged(data, lead)
+
+    def _ragged(self, data: bytes, lead: int) -> tuple[Array, Array]:
+        nodes: list[int] = []
+        rows: list[list[float]] = []
+        for line in data.splitlines():
+            if line.startswith(b" -1"):
+                nodes.append(int(line[3:lead]))
+                rows.append([])
+            if not rows or line[:3] not in (b" -1", b" -2"):
+                raise damaged(f"a block holds the line {line[:40]!r}")
+            text = line[lead:].rstrip()
+            if _NUMBER.sub(b"", text).strip():
+                rows[-1] += [float(text[place : place + 12]) for place in range(0, len(text), 12)]
+            else:
+                rows[-1] += [float(each.partition(b"(")[0]) for each in _NUMBER.findall(text)]
+        if len(rows) != self.count or any(len(row) != self.columns for row in rows):
+            raise damaged(f"a block does not hold its {self.count:,} rows of {self.columns} values")
+        return np.array(nodes, np.int64), np.array(rows).reshape(self.count, self.columns)
+
+
+def binary_row(form: int, columns: int) -> np.dtype:
+    return np.dtype([("node", "<i4"), ("values", "<f4" if form == FLOAT else "<f8", (columns,))])
+
+
+def text_elements(data: bytes, form: int) -> tuple[Array, Array]:
+    """Each element's number, type, group and material (elements, 4), and all their node numbers."""
+    if form == SHORT:  # Numbers of five digits touch.
+        lines = ([line[:3], *re.findall(rb".{1,5}", line[3:])] for line in data.splitlines())
+        data = b"\n".join(map(b" ".join, lines))
+    data = (b"\n" + data).replace(b"\n -1", b" %d " % _MARK).replace(b"\n -2", b" ")
+    if data.translate(None, b"0123456789- \r\n"):
+        raise damaged("its elements hold something other than numbers")
+    words = np.fromstring(data, np.int64, sep=" ") if data.strip() else np.empty(0, np.int64)
+    starts = np.flatnonzero(words == _MARK)
+    heads, nodes = _split(words, starts, 5)
+    if not np.array_equal(np.diff(starts, append=len(words)) - 5, _sizes(heads[:, 2])):
+        raise damaged("an element has the wrong number of nodes for its type")
+    return heads[:, 1:], nodes
+
+
+def binary_elements(data: bytes, count: int) -> tuple[Array, Array, int]:
+    """As `text_elements`, and the number of bytes that they take."""
+    words = np.frombuffer(data, "<i4", len(data) // 4)
+    starts, place, ahead = [np.empty(0, np.int64)], 0, 16
+    while count:  # A run of one type at a time.
+        check_claim(count, "more elements", (len(words) - place) / 6)
+        step = 4 + int(_sizes(words[place + 1 : place + 2])[0])
+        same = words[place + 1 : place + step * min(ahead, count) : step] == words[place + 1]
+        run = len(same) if same.all() else int(same.argmin())
+        starts.append(place + step * np.arange(run))
+        place, count, ahead = place + step * run, count - run, 2 * run + 16
+    check_claim(place, "words of elements", len(words), np.inf)
+    return *_split(words[:place], np.concatenate(starts), 4), 4 * place
+
+
+def _sizes(types: Array) -> Array:
+    if len(strange := types[(types < 1) | (types >= len(SIZES))]):
+        raise InputError(f"it has an element of type {strange[0]}, which .frd does not define. Write it again.")
+    return SIZES[types]
+
+
+def _split(words: Array, starts: Array, head: int) -> tuple[Array, Array]:
+    places = starts[:, None] + np.arange(head)
+    rest = np.ones(len(words), bool)
+    rest[places] = False
+    return words[places], words[rest]

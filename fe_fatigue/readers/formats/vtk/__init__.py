@@ -1,0 +1,1 @@
+"""VTK's files and their kin: XDMF, and meshes in memory."""

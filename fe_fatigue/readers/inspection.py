@@ -1,0 +1,88 @@
+"""What a result file holds, as plain values for `inspect`."""
+
+from typing import Any
+
+import numpy as np
+
+from fe_fatigue.model.cells import CELL_TYPES
+from fe_fatigue.model.solution import Solution
+from fe_fatigue.model.tensors import to_matrix, von_mises
+from fe_fatigue.readers.assembly import assemble
+from fe_fatigue.readers.assessed_cells import Body
+from fe_fatigue.readers.field_choice import AmbiguousError, Choice
+from fe_fatigue.readers.joining import open_with_results
+from fe_fatigue.readers.names import role, width, with_tensors
+from fe_fatigue.readers.options import Options
+from fe_fatigue.readers.sources import blaming
+
+_MAX_ROWS = 30_000_000  # Nodes times steps. Beyond this only the last step with stress is read.
+
+
+def summary(source: Any, options: Options) -> dict[str, Any]:
+    """Stresses and lengths are in the file's units. Where the stress is ambiguous, all is shown but its peaks."""
+    opened = open_with_results(source, options)
+    content, model, ambiguous = opened.content, None, False
+    with blaming(opened.blamed):
+        body, choices = (
+            Body(content, options.element_set),
+            [Choice(with_tensors(each.fields)) for each in content.states],
+        )
+    try:
+        for choice in choices:
+            choice.pick("stress", options.stress_field)
+    except AmbiguousError as error:
+        warnings, ambiguous = [f"{opened.name}: {error}", *content.warnings], True
+    else:
+        model = assemble(opened, options)
+        warnings = model.warnings
+    steps: list[dict[str, Any]] = [
+        {"step": number, "label": state.label, "time": state.time, "modal": state.modal, "peak": None}
+        for number, state in enumerate(content.states, 1)
+    ]
+    if model:
+        loaded = [step for step in steps if model.has("stress", step["step"])]
+        for step in loaded if len(loaded) * len(content.points) <= _MAX_ROWS else loaded[-1:]:
+            step["peak"] = _peak(model, step["step"])
+    fields: dict[tuple[str, str], dict[str, Any]] = {}
+    for number, choice in enumerate(choices, 1):
+        for field in choice.fields:
+            row = {"name": field.name, "location": field.location, "components": width(field), "steps": []}
+            row["role"] = "stress" if field.name == options.stress_field else role(field)
+            fields.setdefault((field.name, field.location), row)["steps"].append(number)
+    kinds, counts = np.unique(
+        (model.mesh.cell_types if model else content.cells.types[body.chosen]), return_counts=True
+    )
+    placed, sets = content.points[np.isfinite(content.points).all(axis=1)], model or content
+    return {
+        "file": opened.name,
+        "format": opened.format,
+        "nodes": len(content.points),
+        "cells": {CELL_TYPES[kind].name: count for kind, count in zip(kinds.tolist(), counts.tolist(), strict=True)},
+        "bounds": [placed.min(axis=0), placed.max(axis=0)] if len(placed) else None,
+        "steps": steps,
+        "fields": list(fields.values()),
+        "ambiguous": ambiguous,
+        "node_sets": {name: len(members) for name, members in sets.node_sets.items()},
+        "element_sets": {name: len(members) for name, members in sets.element_sets.items()},
+        "warnings": warnings,
+    }
+
+
+def _peak(model: Solution, step: int) -> dict[str, Any] | None:
+    stress = model.stress(step) / (factor := model.units.factor("stress"))
+    valid = np.flatnonzero(np.isfinite(stress).all(axis=1) & model.mesh.used)
+    if not len(valid):
+        return None
+    stress = stress[valid]
+    mises, mean = von_mises(stress), stress[:, :3].mean(axis=1)
+    # The largest principal stress exceeds the mean by between a third and two thirds of von Mises.
+    near = np.flatnonzero(mean + mises * (2 / 3) >= (mean + mises / 3).max())
+    principal, worst = np.linalg.eigvalsh(to_matrix(stress[near]))[:, 2], mises.argmax()
+    return {
+        "von_mises": mises[worst],
+        "von_mises_node": model.node_ids[valid[worst]],
+        "max_principal": principal.max(),
+        "max_principal_node": model.node_ids[valid[near[principal.argmax()]]],
+        "spread": model.spread(step)[valid[worst]] / factor if model.has("spread", step) else None,
+        "nodes_without_stress": np.count_nonzero(model.mesh.used) - len(valid),
+    }

@@ -1,0 +1,53 @@
+"""Checks and repairs that need the nodes' positions."""
+
+import numpy as np
+
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.model.cells import CELL_TYPES
+from fe_fatigue.readers.assessed_cells import LINEAR, Body
+from fe_fatigue.readers.base import Cells
+
+_SAMPLE = 2000  # Cells.
+
+
+def right_handed(cells: Cells, points: Array) -> Cells:
+    """Solids that are listed as mirror images of VTK's, as all of MED's are, get a positive volume."""
+    connectivity = cells.connectivity
+    for cell in (CELL_TYPES[kind] for kind in np.unique(cells.types).tolist() if CELL_TYPES[kind].dimension == 3):
+        starts = cells.offsets[:-1][cells.types == cell.vtk, None]
+        slopes = LINEAR[3, cell.corners].derivatives(cell.centre[None])[0]
+        inverted = starts[np.linalg.det(slopes @ points[connectivity[starts + np.arange(cell.corners)]]) < 0]
+        if len(inverted):
+            mirror = np.abs(cell.nodes[:, None, [1, 0, 2]] - cell.nodes).sum(axis=2).argmin(axis=1)
+            connectivity = connectivity.copy()
+            connectivity[inverted + np.arange(len(mirror))] = connectivity[inverted + mirror]
+    return Cells(cells.types, cells.offsets, connectivity)
+
+
+def _sample(body: Body) -> Array:
+    return np.arange(0, len(body.cells), len(body.cells) // _SAMPLE + 1)
+
+
+def misordered(body: Body, points: Array) -> str | None:
+    """The type, if any, whose midside nodes mostly lie nowhere near the middles of their edges."""
+    for cell, _, nodes in body.groups(_sample(body)):
+        edges = [(place, *ends) for place, ends in enumerate(cell.parents, cell.corners) if len(ends) == 2]
+        if edges and len(nodes := nodes[(nodes >= 0).all(axis=1)]):
+            middle, first, second = (points[nodes[:, list(each)]] for each in zip(*edges, strict=True))
+            offset, length = (np.linalg.norm(each, axis=2) for each in (middle - (first + second) / 2, first - second))
+            if (offset > 0.4 * length + 1e-3 * length.max(axis=1, keepdims=True)).any(axis=1).mean() > 0.5:
+                return cell.name
+    return None
+
+
+def imbalance(stress: Array, body: Body, points: Array) -> float:
+    """The typical size of the divergence of a nodal stress. Swapped components make it far larger."""
+    sizes = [np.zeros(1)]
+    for cell, _, nodes in body.groups(_sample(body)):
+        corners, slopes = (
+            nodes[:, : cell.corners],
+            LINEAR[cell.dimension, cell.corners].derivatives(cell.centre[None])[0],
+        )
+        gradient = np.linalg.pinv(slopes @ points[corners]) @ slopes @ np.nan_to_num(stress[corners])
+        sizes.append(np.linalg.norm(gradient[:, [0, 1, 2], [[0, 3, 5], [3, 1, 4], [5, 4, 2]]].sum(axis=2), axis=1))
+    return float(np.concatenate(sizes).mean())
