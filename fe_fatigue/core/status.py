@@ -22,6 +22,8 @@ class Status(IntFlag):
     WITHIN_NOTCH = 512
     NON_PROPORTIONAL = 1024
     TEMPERATURE_OUT_OF_RANGE = 2048
+    EXCLUDED = 4096
+    PATH_IN_DOUBT = 8192
 
     def where(self, condition: Array) -> Array:
         """A status array with this flag set where the condition holds."""
@@ -45,4 +47,6 @@ MEANINGS = {
     "within-notch": "The node lies within a notch's averaging length and is given no shorter a life than that notch.",
     "non-proportional": "The principal directions turn during the loading.",
     "temperature-out-of-range": "The temperature is outside the material's data; the nearest set was used.",
+    "excluded": "The node lies in an [[exclude]] region. It is given no life and cannot govern.",
+    "path-in-doubt": "The path disagrees with the stress around the notch root. The shorter of the two lives is given.",
 }
