@@ -68,6 +68,12 @@ def cell_text(value: object) -> str:
     return "" if value is None else " ".join(str(value).replace('"', "").split())
 
 
+def rows_text(rows: Iterable[int]) -> str:
+    """Rows' numbers, for a message."""
+    numbers = [str(row) for row in rows]
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(numbers[:12])}{' and more' * (len(numbers) > 12)}"
+
+
 def is_unit(cell: str) -> bool:
     return _BARE_UNIT.fullmatch(cell.strip()) is not None
 

@@ -14,8 +14,11 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError, unknown
 from fe_fatigue.tables.cells import cell_text, decimal_marks, is_number, name_and_unit, number
 from fe_fatigue.tables.layout import SINGLE, Layout, find_layout, is_blank, is_comment, split
+from fe_fatigue.tables.marked_rows import quote_names, struck_out
 from fe_fatigue.tables.text import decode, read_bytes
 from fe_fatigue.tables.workbook import workbook_lines
+
+_TOTAL = re.compile(r"(?i)(?:total|sum|summe|mean|average|avg|median|mittelwert|st(?:d|andard)\.? ?dev\w*|итого)[.:]?")
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Table:
     def __init__(self, path: Path, headers: list[str], lines: list[str], rows: Array, delimiter: str) -> None:
         self.path, self.rows, self._lines, self._delimiter = path, rows, lines, delimiter
         self._width = len(headers)
+        self.warnings: list[str] = []  # About rows that were left out, or that might have been meant to be.
         self.columns = [
             Column(place, header, *name_and_unit(header or f"column {place}"))
             for place, header in enumerate(headers, 1)
@@ -96,14 +100,18 @@ class Table:
             if value is not None and np.isfinite(value):
                 values[index] = value
             elif cell:
-                raise self.error(
-                    index,
-                    column,
-                    f"'{cell[:40]}' is not a number. Correct it, or begin the line with # if it is a note.",
-                )
+                is_data = any(map(is_number, split(self._lines[index], self._delimiter)))
+                remedy = "Correct it." if is_data else "Correct it, or begin the line with # if it is a note."
+                raise self.error(index, column, f"'{cell[:40]}' is not a number. {remedy}")
             elif not allow_gaps:
                 raise self.error(index, column, "the cell is empty. Fill it in, or remove the row.")
         return values
+
+    def refuse_totals(self) -> None:
+        """A row that sums up the others would count as one more of them."""
+        for index, label in enumerate(self.texts(self.columns[0])):
+            if _TOTAL.fullmatch(label):
+                raise self.error(index, self.columns[0], f"'{label}' sums up the other rows. Remove this row.")
 
     def error(self, index: int, column: Column, message: str) -> InputError:
         return InputError(f"{self.path}, row {self.rows[index]}, column '{column.header or column.number}': {message}")
@@ -160,21 +168,25 @@ def read_table(path: str | PathLike[str], gaps: Literal["skip", "refuse"] = "ski
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or password-protected Excel workbook. Save it as plain xlsx or CSV.")
     if data.startswith(b"PK\x03\x04"):
-        lines = workbook_lines(data, path)
-        layout = find_layout(lines, path, "\t")
+        lines, delimiter = workbook_lines(data, path), "\t"
     else:
-        lines = _join_quoted(decode(data, path).split("\n"))
-        layout = find_layout(lines, path)
-    kept, blank = [], []
+        lines, delimiter = _join_quoted(decode(data, path).split("\n")), None
+    warnings = quote_names(lines, path, delimiter)
+    layout = find_layout(lines, path, delimiter)
+    kept, blank, comments = [], [], []
     for index in range(layout.start, len(lines)):
         line = lines[index]
         if line[:1].isdigit() or not (is_blank(line) or is_comment(line)):
             kept.append(index)
         elif is_blank(line):
             blank.append(index)
+        else:
+            comments.append(index)
     if gaps == "refuse":
         _refuse_gaps(path, lines, layout, kept, blank)
-    return Table(path, layout.headers, [lines[index] for index in kept], np.array(kept) + 1, layout.delimiter)
+    table = Table(path, layout.headers, [lines[index] for index in kept], np.array(kept) + 1, layout.delimiter)
+    table.warnings = [f"{path}: {text}" for text in warnings + struck_out(lines, comments, layout)]
+    return table
 
 
 def table_of(columns: Mapping[str, Iterable[Any]]) -> Table:

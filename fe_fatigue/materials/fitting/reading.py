@@ -11,8 +11,9 @@ from fe_fatigue.core.units import Units
 from fe_fatigue.materials.fitting import runouts
 from fe_fatigue.materials.fitting.extremes import complete
 from fe_fatigue.materials.fitting.headers import recognise, temperature_unit
-from fe_fatigue.materials.fitting.specimens import Specimens, rows_text
+from fe_fatigue.materials.fitting.specimens import Specimens
 from fe_fatigue.tables import Column, Table
+from fe_fatigue.tables.cells import rows_text
 
 PROPERTIES = ("youngs_modulus", "ultimate_strength", "yield_strength")
 CONDITIONS = ("stress_ratio", "strain_ratio", "temperature")  # Columns that one value may stand in for.
@@ -20,6 +21,7 @@ CONDITIONS = ("stress_ratio", "strain_ratio", "temperature")  # Columns that one
 
 def read_specimens(table: Table, conditions: Mapping[str, float]) -> tuple[dict[float | None, Specimens], list[str]]:
     """The tests by rising temperature, and warnings."""
+    table.refuse_totals()
     reading = _Reading(table)
     reading.find_columns()
     life, runout = reading.lives()
@@ -33,7 +35,7 @@ def read_specimens(table: Table, conditions: Mapping[str, float]) -> tuple[dict[
         raise reading.missing("give the load. Add `stress_amplitude` or `strain_range`, or `max_stress` and a ratio")
     reading.check_sizes(values)
     specimens = Specimens(table.rows, life, runout, values)
-    warnings = [f"{table.path}: {text}" for text in reading.warnings]
+    warnings = table.warnings + [f"{table.path}: {text}" for text in reading.warnings]
     if "temperature" not in values:
         return {None: specimens}, warnings
     temperature = np.round(values["temperature"], 2)
@@ -88,17 +90,26 @@ class _Reading:
         ):
             message = "could hold a separator of thousands. Write lives as whole numbers, without separators."
             raise self.table.error(int(fractional.argmax()), column, message)
+        return life, self.runouts(life, runout)
+
+    def runouts(self, life: Array, runout: Array) -> Array:
+        """Those marked beside the life, and those that the flags and the remarks add."""
+        failed = np.zeros(len(life), bool)
         for flag in ("runout", "failed"):
             if flag in self.columns:
-                runout |= runouts.flagged(self.table, self.columns.pop(flag), flag)
+                stopped, broken = runouts.flagged(self.table, self.columns.pop(flag), flag)
+                runout, failed = runout | stopped, failed | broken
+        if (both := runout & failed).any():
+            self.warnings.append(
+                f"Both a failure and a run-out are marked in {rows_text(self.table.rows[both])}. "
+                "The run-out is taken. Make the columns agree."
+            )
         ignored = []
         for other in self.unused:
-            if (named := runouts.remarked(self.table, other)).any():
-                runout |= named
-                self.warnings.append(
-                    f"The column '{other.name}' marks run-outs in {rows_text(self.table.rows[named])}."
-                )
-            else:
+            named, warnings = runouts.remarked(self.table, other, runout, failed)
+            runout = runout | named
+            self.warnings += warnings
+            if not named.any():
                 ignored.append(f"'{other.header or other.name}'")
         if ignored:
             self.warnings.append(f"Columns not used: {', '.join(ignored)}.")
@@ -107,7 +118,7 @@ class _Reading:
                 f"The round life in {rows_text(self.table.rows[doubtful])} is taken as a failure. "
                 "If the test was stopped there, mark it in a `runout` column."
             )
-        return life, runout
+        return runout
 
     def numbers(self, key: str) -> Array:
         column = self.columns[key]

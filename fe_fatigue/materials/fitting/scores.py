@@ -12,7 +12,8 @@ from fe_fatigue.core.status import Status
 from fe_fatigue.criteria.shapes import Curve
 from fe_fatigue.materials.fitting.procedure import Procedure
 from fe_fatigue.materials.fitting.regression import Undetermined, linear
-from fe_fatigue.materials.fitting.specimens import Specimens, rows_text
+from fe_fatigue.materials.fitting.specimens import Specimens
+from fe_fatigue.tables.cells import rows_text
 
 _MOST_REFITS = 50  # With more tests than this, they are left out in this many groups.
 

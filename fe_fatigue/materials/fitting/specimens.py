@@ -57,10 +57,6 @@ class Specimens:
         return self.values.get("ratio")
 
 
-def rows_text(rows: Array) -> str:
-    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:12]))}{' and more' * (len(rows) > 12)}"
-
-
 def ratio_levels(ratio: Array) -> Array:
     """Each ratio replaced by the middle one of those close to it."""
     levels, left = ratio.copy(), np.ones(len(ratio), bool)
