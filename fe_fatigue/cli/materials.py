@@ -41,7 +41,8 @@ def _described(name: str) -> dict[str, Any]:
 
     found = load_material(name)
     warn(found.warnings)
-    return {"name": found.name, "source": found.source, "file": found.path, "data": list(map(_data, found.sets))}
+    about = {"name": found.name, "source": found.source, "file": found.path, "estimated": found.estimated}
+    return about | {"data": list(map(_data, found.sets))}
 
 
 def _data(dataset: "DataSet") -> dict[str, Any]:
@@ -71,12 +72,18 @@ def _show(material: dict[str, Any]) -> None:
         at = "No temperature is stated" if data["temperature"] is None else f"At {data['temperature']:g} C"
         print(f"\n{at}. Stresses are MPa, and lengths mm.")
         for key, value in data["constants"].items():
-            print(f"  {_pair(key, value)}")
+            print(f"  {_pair(key, value)}{'  (estimated)' * (key in material['estimated'])}")
         for name, own in data["criteria"].items():
             print(f"  {name}: {own['curve']}")
             if own["constants"]:
                 print(f"      {', '.join(_pair(*item) for item in own['constants'].items())}")
 
 
-def _pair(key: str, value: float | bool) -> str:
-    return f"{key} = {str(value).lower() if isinstance(value, bool) else format(value, 'g')}"
+def _pair(key: str, value: Any) -> str:
+    return f"{key} = {_typed(value)}"
+
+
+def _typed(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_typed, value))}]"
+    return format(value, "g") if isinstance(value, float) else str(value).lower()

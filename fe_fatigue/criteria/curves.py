@@ -17,7 +17,7 @@ from fe_fatigue.core.constants import (
     rank_of,
 )
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.criteria.shapes import Curve, Kneed, PowerLaw, TwoTerm
+from fe_fatigue.criteria.shapes import Curve, Kneed, PowerLaw, Tabulated, TwoTerm
 
 COEFFICIENT = Constant("coefficient", "A of the criterion's own curve", bounds=POSITIVE)
 EXPONENT = Constant("exponent", "b of the criterion's own curve", bounds=NEGATIVE)
@@ -27,10 +27,13 @@ THRESHOLD = Constant("threshold", "equivalent that a threshold curve tends to", 
 SECOND_SLOPE = Constant("second_slope", "slope m below the knee", bounds=POSITIVE)
 HAIBACH = Constant("haibach", "Haibach's slope, 2m - 1, below the knee", default=False)
 FATIGUE_LIMIT = Constant("fatigue_limit", "no damage below the knee at `knee_cycles`", default=False)
+CUTOFF_CYCLES = Constant("cutoff_cycles", "no damage below the curve's equivalent at this life", bounds=POSITIVE)
+SN_TABLE = Constant("sn_table", "rows of cycles and stress amplitude, or the path of such a table", "stress")
 
 OWN = (COEFFICIENT, EXPONENT, SECOND_COEFFICIENT, SECOND_EXPONENT, THRESHOLD)  # These belong to one criterion.
 BELOW_KNEE = (SECOND_SLOPE, HAIBACH, FATIGUE_LIMIT)
 _LINE = (COEFFICIENT, EXPONENT)
+_TABLE = (SN_TABLE,)
 _KNEE_LINE = (FATIGUE_STRENGTH, KNEE_CYCLES, SLOPE)
 _BASQUIN = (FATIGUE_STRENGTH_COEFFICIENT, FATIGUE_STRENGTH_EXPONENT)
 
@@ -38,7 +41,8 @@ _BASQUIN = (FATIGUE_STRENGTH_COEFFICIENT, FATIGUE_STRENGTH_EXPONENT)
 def curve_constants(quantity: str) -> tuple[Constant, ...]:
     """The keys of a curve. Coefficients and the threshold have the dimension of the criterion's equivalent."""
     scaled = () if quantity == "strain" else (COEFFICIENT, SECOND_COEFFICIENT, THRESHOLD)
-    return (*(replace(each, dimension="stress") if each in scaled else each for each in OWN), *BELOW_KNEE)
+    own = (replace(each, dimension="stress") if each in scaled else each for each in OWN)
+    return (*own, SN_TABLE, *BELOW_KNEE, CUTOFF_CYCLES)
 
 
 def curve_of(name: str, quantity: str, constants: Constants) -> Curve:
@@ -51,6 +55,8 @@ def curve_of(name: str, quantity: str, constants: Constants) -> Curve:
         strength, cycles, slope = values
         formula = f"N = {cycles:.6g} ({strength:.6g} / equivalent)^{slope:.6g}"
         curve: Curve = PowerLaw(strength, -1 / slope, 1 / cycles, formula=formula, keys=keys)
+    elif form is _TABLE:
+        curve = Tabulated(values[0], keys)
     elif form is _BASQUIN:
         curve = PowerLaw(values[0], values[1], 2.0, keys=keys)
     else:
@@ -63,6 +69,7 @@ def _stress_form(user: str, constants: Constants) -> tuple[Constant, ...]:
     ranks = {}
     for form, keys, telling in (
         (_LINE, OWN, OWN),
+        (_TABLE, _TABLE, _TABLE),
         (_KNEE_LINE, _KNEE_LINE, (SLOPE,)),
         (_BASQUIN, _BASQUIN, (FATIGUE_STRENGTH_EXPONENT,)),
     ):
@@ -71,7 +78,7 @@ def _stress_form(user: str, constants: Constants) -> tuple[Constant, ...]:
     if not ranks:
         raise InputError(
             f"{user} needs `fatigue_strength_coefficient` and `fatigue_strength_exponent` (Basquin's s'f and b), or "
-            f"`fatigue_strength`, `knee_cycles` and `slope`, which {constants.material} does not give. "
+            f"`fatigue_strength`, `knee_cycles` and `slope`, or `sn_table`, which {constants.material} does not give. "
             "Supply them under [material] in the job, or in a material file."
         )
     overridden = [form for form, rank in ranks.items() if rank == OVERRIDE]
@@ -93,7 +100,20 @@ def _own_curve(user: str, constants: Constants, scale: float) -> Curve:
 
 
 def with_knee(curve: Curve, quantity: str, constants: Constants) -> Curve:
-    """The curve with the second slope or fatigue limit that the constants ask for, if any."""
+    """The curve with the second slope, fatigue limit or cut-off that the constants ask for, if any."""
+    curve = _below_knee(curve, quantity, constants)
+    if "cutoff_cycles" not in constants:
+        return curve
+    cutoff = constants["cutoff_cycles"]
+    if isinstance(curve, Kneed) and cutoff < curve.cycles:
+        raise InputError(
+            f"{constants.material}: `cutoff_cycles` = {cutoff:g} comes before the knee, at {curve.cycles:g} cycles. "
+            "A cut-off lies below the knee: correct one of them."
+        )
+    return Kneed(curve, cutoff, math.inf, ("cutoff_cycles",))
+
+
+def _below_knee(curve: Curve, quantity: str, constants: Constants) -> Curve:
     asked = {each.name: rank_of(constants, each.name) for each in BELOW_KNEE if constants.get(each.name)}
     chosen = [name for name, rank in asked.items() if rank == max(asked.values())]
     if not chosen:
@@ -118,6 +138,8 @@ def _knee(curve: Curve, quantity: str, constants: Constants, switch: str) -> tup
         places["knee_cycles"] = constants["knee_cycles"]
     if quantity == "stress" and "fatigue_strength" in constants:
         places["fatigue_strength"] = float(curve.life(constants["fatigue_strength"]))
+    if not places and isinstance(curve, Tabulated):
+        return curve.last_life, "sn_table"
     if not places:
         constants.require((KNEE_CYCLES,), f"`{switch}`")
     given = [key for key in places if rank_of(constants, key) == OVERRIDE] or list(places)

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ class Curve(ABC):
 
     formula: str  # One line with the numbers in it.
     keys: tuple[str, ...] = ()  # The constants that it was made from.
+    covered = (0.0, math.inf)  # The lowest and highest equivalent whose life is given, not extrapolated.
 
     @property
     def slope(self) -> float | None:
@@ -87,12 +89,56 @@ class TwoTerm(Curve):
         return self.coefficient * count**self.exponent + self.second_coefficient * count**self.second_exponent
 
 
+class Tabulated(Curve):
+    """Points of cycles and amplitude, by rising life, joined by straight lines in logs. The end lines go on."""
+
+    def __init__(self, points: Sequence[Sequence[float]], keys: tuple[str, ...]) -> None:
+        self.keys, self.last_life = keys, points[-1][0]
+        self.covered = points[-1][1], points[0][1]
+        self.log_life, self.log_stress = np.log(points).T
+        listed = ", ".join(f"({cycles:.6g}, {stress:.6g})" for cycles, stress in points)
+        self.formula = f"straight in logs between the points (N, equivalent) {listed}"
+
+    @property
+    def slope(self) -> float | None:
+        slopes = -np.diff(self.log_life) / np.diff(self.log_stress)
+        return float(slopes[0]) if np.allclose(slopes, slopes[0]) else None
+
+    def _life(self, equivalent: Array) -> Array:
+        return np.exp(_polyline(-np.log(np.abs(equivalent)), -self.log_stress, self.log_life))
+
+    def _equivalent(self, life: Array) -> Array:
+        return np.exp(_polyline(np.log(life), self.log_life, self.log_stress))
+
+
+class Scaled(Curve):
+    """A curve whose equivalent is `factor` times another's at every life."""
+
+    def __init__(self, base: Curve, factor: float) -> None:
+        self.base, self.factor, self.keys = base, factor, base.keys
+        self.covered = factor * base.covered[0], factor * base.covered[1]
+        self.formula = f"{factor:.6g} times the curve: {base.formula}"
+
+    @property
+    def slope(self) -> float | None:
+        return self.base.slope
+
+    def _life(self, equivalent: Array) -> Array:
+        return self.base._life(equivalent / self.factor)
+
+    def _equivalent(self, life: Array) -> Array:
+        return self.factor * self.base._equivalent(life)
+
+
 class Kneed(Curve):
     """A curve that goes on from a knee with another slope. An infinite slope is a fatigue limit."""
 
     def __init__(self, upper: Curve, cycles: float, second_slope: float, keys: tuple[str, ...]) -> None:
         self.upper, self.cycles, self.second_slope, self.keys = upper, cycles, second_slope, upper.keys + keys
         self.knee = float(upper.equivalent(cycles))
+        lowest, highest = upper.covered
+        ends_in_limit = math.isinf(second_slope) and self.knee >= lowest * (1 - 1e-9)
+        self.covered = 0.0 if ends_in_limit else lowest, highest
         below = f"N = {cycles:.6g} ({self.knee:.6g} / equivalent)^{second_slope:.6g}"
         self.formula = f"{upper.formula}; below {self.knee:.6g}, {'no damage' if math.isinf(second_slope) else below}"
 
@@ -123,6 +169,12 @@ def two_term_root(value: Array, first: Array | float, b: float, second: Array | 
         total = p + q
         log_x = log_x - np.log(total) * total / (b * p + c * q)
     return np.exp(np.where(np.isfinite(start), log_x, start))
+
+
+def _polyline(x: Array, xs: Array, ys: Array) -> Array:
+    """Linear between the points, whose `xs` rise, and along the end segments beyond them."""
+    segment = np.clip(np.searchsorted(xs, x) - 1, 0, len(xs) - 2)
+    return ys[segment] + (x - xs[segment]) * (np.diff(ys) / np.diff(xs))[segment]
 
 
 def _term(coefficient: float, exponent: float, scale: float) -> str:

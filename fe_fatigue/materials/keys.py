@@ -11,14 +11,16 @@ from fe_fatigue.core.constants import NEGATIVE, POSITIVE, SHARED, Constant
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.registry import registry
 from fe_fatigue.criteria.base import Criterion
-from fe_fatigue.criteria.curves import curve_constants
+from fe_fatigue.criteria.curves import SN_TABLE, curve_constants
+from fe_fatigue.materials.estimates import ESTIMATE, group_named
+from fe_fatigue.materials.sn_table import SnTable
 
 _BESIDE = ("name", "file", "temperature")  # The keys that stand among the constants.
 
 
 def _declarations() -> list[Constant]:
     users = [*registry().entries("criteria"), *registry().entries("damage_rules")]
-    return [*SHARED, *curve_constants("strain"), *(each for user in users for each in user.item.constants)]
+    return [*SHARED, ESTIMATE, *curve_constants("strain"), *(each for user in users for each in user.item.constants)]
 
 
 def known_constants() -> dict[str, Constant]:
@@ -54,11 +56,21 @@ def checked(values: Mapping[str, Any], where: str) -> dict[str, Any]:
                 "`fe-fatigue materials --keys` lists them all; a plugin's are known once it is loaded."
             )
         constant = next((each for each in matches if not _fault(each, value)), matches[-1])
-        check(constant, value, where)
         if constant.name in result:
             raise InputError(f"{where}: `{constant.name}` is given twice. Keep one.")
-        result[constant.name] = bool(value) if isinstance(constant.default, bool) else float(value)
+        result[constant.name] = _typed(constant, value, where)
     return result
+
+
+def _typed(constant: Constant, value: Any, where: str) -> Any:
+    if constant is ESTIMATE:
+        return group_named(value, where)
+    if constant is SN_TABLE:
+        if not isinstance(value, SnTable):
+            raise InputError(f"{where}: `sn_table` is a curve already, and cannot be given here. Leave it out.")
+        return value
+    check(constant, value, where)
+    return bool(value) if isinstance(constant.default, bool) else float(value)
 
 
 def check(constant: Constant, value: Any, where: str, factor: float = 1.0) -> None:
@@ -99,6 +111,8 @@ def doubts(constants: Mapping[str, Any]) -> list[str]:
         for key, (low, high) in usual.items()
         if not low <= constants.get(key, low) <= high
     ]
+    if "sn_table" in constants and not 5.0 <= (top := constants["sn_table"][0][1]) <= 2e4:
+        found.append(f"`sn_table` begins at {top:g} MPa, unlike any structural metal's curve. Check its stress unit.")
     if constants.get("fatigue_ductility_coefficient", 0.0) > 10:
         found.append("`fatigue_ductility_coefficient` is above 10 and looks like per cent. Give strains as fractions.")
     return found
