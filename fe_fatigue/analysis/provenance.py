@@ -22,7 +22,7 @@ def provenance(
     model, loading, method = fields.model, fields.loading, case.evaluators[0].method
     units = {"stress_unit": model.units.stress, "length_unit": model.units.length}
     channels = [channel for part in (loading, *loading.missions) for channel in part.channels]
-    files = [*model.files, material.path, *(channel.history for channel in channels), *registry().files]
+    files = [*model.files, *material.files, *(channel.history for channel in channels), *registry().files]
     constants = [
         {"temperature": dataset.temperature, **evaluator.method.constants}
         for dataset, evaluator in zip(material.datasets, case.evaluators, strict=True)
@@ -38,7 +38,7 @@ def provenance(
     return {
         "version": __version__,
         "job": _given(plain(job)),
-        "material": plain({"name": material.name, "source": material.source, "constants": constants}),
+        "material": plain({"name": material.label, "source": material.source, "constants": constants}),
         "inputs": hashes(file for file in files if isinstance(file, Path)),
     }
 

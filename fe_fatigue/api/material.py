@@ -23,7 +23,7 @@ class Material(Front[MaterialData]):
 
 
 def material(name_or_path: str | PathLike[str], temperature: float | str | None = None, **overrides: Any) -> Material:
-    """A bundled material by name, or a material file.
+    """A bundled material by name, a material file, or an S-N table as CSV or xlsx.
 
     `temperature` is in deg C, or "field" for the result's own; it may be left out where the material has only one.
     Any constant may be supplied or overridden by keyword, in MPa and mm.

@@ -10,12 +10,12 @@ from fe_fatigue.analysis.fatigue_settings import Fatigue
 from fe_fatigue.analysis.features import Feature
 from fe_fatigue.core.errors import InputError, choose, unknown
 from fe_fatigue.core.settings import lower_keys
-from fe_fatigue.jobs.file_names import find_file
 from fe_fatigue.loading.loading_settings import Loading
-from fe_fatigue.materials import MaterialData, load_material
+from fe_fatigue.materials import MaterialData, material_of
 from fe_fatigue.notch.notch_settings import Notch
 from fe_fatigue.readers.options import Options
 from fe_fatigue.tables import read_toml
+from fe_fatigue.tables.file_names import find_file
 
 FORMAT = 1
 _TABLES = ("model", "material", "loading", "fatigue", "notch")
@@ -68,14 +68,8 @@ def make_job(tables: Mapping[str, Any], folder: Path, settings: Mapping[str, Any
         for channel in _tables(part, "channels"):
             if isinstance(channel.get("history"), str):
                 channel["history"] = find_file(channel["history"], folder, "[[loading.channels]] `history`")
-    name, file, temperature = (material.pop(key, None) for key in ("name", "file", "temperature"))
-    if name is not None and file is not None:
-        raise InputError("[material] has both `name` and `file`. Keep one.")
-    if isinstance(name, str) and name.casefold().endswith(".toml"):
-        name, file = None, name
-    name = name if file is None else find_file(file, folder, "[material] `file`")
     return Job(
-        material=load_material(name, temperature, material, units),
+        material=material_of(material, folder, units),
         loading=Loading(**loading),
         fatigue=Fatigue(**fatigue),
         notch=Notch(**notch),

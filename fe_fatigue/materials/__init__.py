@@ -2,6 +2,6 @@
 
 from fe_fatigue.materials.files import bundled
 from fe_fatigue.materials.keys import known_constants
-from fe_fatigue.materials.material_data import DataSet, MaterialData, load_material
+from fe_fatigue.materials.material_data import DataSet, MaterialData, is_file_name, load_material, material_of
 
-__all__ = ["DataSet", "MaterialData", "bundled", "known_constants", "load_material"]
+__all__ = ["DataSet", "MaterialData", "bundled", "is_file_name", "known_constants", "load_material", "material_of"]

@@ -54,7 +54,7 @@ def table_material(path: Path, unit: str | None) -> MaterialFile:
 
 def with_table(given: Mapping[str, Any], where: str, units: Units, folder: Path) -> dict[str, Any]:
     """The constants, with the rows or the path in `sn_table` made into a table."""
-    values = _lowered(given, ("sn_table",), where)
+    values = lowered(given, ("sn_table",), where)
     if "sn_table" not in values:
         return values
     rows = values["sn_table"]
@@ -71,7 +71,7 @@ def with_table(given: Mapping[str, Any], where: str, units: Units, folder: Path)
 
 
 def read_material(path: Path) -> MaterialFile:
-    top = _lowered(read_toml(path), ("format", "name", "source", "stress_unit", "length_unit", "data"), str(path))
+    top = lowered(read_toml(path), ("format", "name", "source", "stress_unit", "length_unit", "data"), str(path))
     version = top.pop("format", None)
     if type(version) is int and version > FORMAT:
         raise InputError(f"{path}: has format {version}, and this release reads up to {FORMAT}. Upgrade fe-fatigue.")
@@ -106,7 +106,7 @@ def read_material(path: Path) -> MaterialFile:
     return MaterialFile(texts["name"], " ".join(texts["source"].split()), ordered, warnings)
 
 
-def _lowered(table: Mapping[str, Any], keys: tuple[str, ...], where: str) -> dict[str, Any]:
+def lowered(table: Mapping[str, Any], keys: tuple[str, ...], where: str) -> dict[str, Any]:
     """The table, with these keys in lower case however they were typed."""
     result = {key.casefold() if key.casefold() in keys else key: value for key, value in table.items()}
     if len(result) < len(table):
@@ -117,7 +117,7 @@ def _lowered(table: Mapping[str, Any], keys: tuple[str, ...], where: str) -> dic
 def _layer(
     table: Mapping[str, Any], where: str, units: Units, folder: Path, warnings: list[str]
 ) -> tuple[float | None, Layer]:
-    values = with_table(_lowered(table, ("temperature", "criteria"), where), where, units, folder)
+    values = with_table(lowered(table, ("temperature", "criteria"), where), where, units, folder)
     temperature, tables = values.pop("temperature", None), values.pop("criteria", {})
     if temperature is not None and not (is_finite_number(temperature) and temperature >= -273.15):
         raise InputError(f"{where}: `temperature` must be a number, in deg C, not {temperature!r}.")
@@ -133,7 +133,7 @@ def _layer(
     for each in OWN:
         if each.name in layer.shared:
             raise InputError(f"{where}: `{each.name}` belongs to one criterion. Move it under [criteria.NAME].")
-    for name, own in _lowered(tables, tuple(name.casefold() for name in tables), where).items():
+    for name, own in lowered(tables, tuple(name.casefold() for name in tables), where).items():
         here = f"{where}, criterion '{name}'"
         own = with_table(own, here, units, folder)
         if "estimate" in map(str.casefold, own):

@@ -27,10 +27,11 @@ from fe_fatigue.core.formatting import plain
 from fe_fatigue.core.units import Units
 from fe_fatigue.criteria.base import Criterion, curve_for
 from fe_fatigue.materials.estimates import estimated
-from fe_fatigue.materials.files import Layer, MaterialFile, bundled, read_material, table_material, with_table
+from fe_fatigue.materials.files import Layer, MaterialFile, bundled, lowered, read_material, table_material, with_table
 from fe_fatigue.materials.keys import check, checked, constants_of, criterion_named, doubts, is_finite_number
 from fe_fatigue.materials.sn_table import SUFFIXES, SnTable
 from fe_fatigue.tables import read_text
+from fe_fatigue.tables.file_names import find_file
 
 Temperature = float | Literal["field"] | None
 _ESTIMATED = -1  # The rank of an estimated constant, below that of any given one.
@@ -98,13 +99,14 @@ class MaterialData:
     def __init__(
         self, file: MaterialFile, path: Path | None, temperature: Any, given: Mapping[str, Any], units: Units
     ) -> None:
+        given = lowered(given, ("sn_table",), "[material]")
         overrides = Layer("[material]", units, checked(with_table(given, "[material]", units, Path()), "[material]"))
         layers = [*(layer for each in file.sets.values() for layer in each), overrides]
         tables = [table for layer in layers for table in layer.tables]
         self.name, self.source, self.path = file.name, file.source, path
         self.temperature = _temperature(temperature)
         self.files = list(dict.fromkeys(filter(None, (path, *(table.path for table in tables)))))
-        self.overrides = overrides.shared | {"sn_table": plain(given[key]) for key in given if key.lower() == "sn_table"}
+        self.overrides = overrides.shared | {key: plain(value) for key, value in given.items() if key == "sn_table"}
         self.warnings = list(dict.fromkeys([*file.warnings, *(text for table in tables for text in table.warnings)]))
         self.sets = [
             DataSet(stated, self.name if stated is None else f"{self.name} at {stated:g} C", layers, overrides)
@@ -222,6 +224,21 @@ def load_material(
     else:
         file = read_material(path)
     return MaterialData(file, path, temperature, given, units)
+
+
+def material_of(table: Mapping[str, Any], folder: Path, units: Units) -> MaterialData:
+    """From the keys of a job's [material], in lower case. Paths are relative to `folder`."""
+    constants = dict(table)
+    name, file, temperature = (constants.pop(key, None) for key in ("name", "file", "temperature"))
+    if name is not None and file is not None:
+        raise InputError("[material] has both `name` and `file`. Keep one.")
+    if isinstance(name, str) and is_file_name(name):
+        name, file = None, name
+    if file is not None:
+        name = find_file(file, folder, "[material] `file`")
+    if isinstance(constants.get("sn_table"), str):
+        constants["sn_table"] = find_file(constants["sn_table"], folder, "[material] `sn_table`")
+    return load_material(name, temperature, constants, units)
 
 
 def is_file_name(name: str) -> bool:

@@ -1,4 +1,4 @@
-"""Paths as a job file gives them, on whichever system it was written."""
+"""Paths as a job or a material file gives them, on whichever system it was written."""
 
 import os
 import unicodedata
@@ -24,7 +24,9 @@ def find_file(given: Any, folder: Path, key: str) -> Path:
         except (OSError, ValueError):
             matches = []
         if len(matches) != 1:
-            raise InputError(f"{key}: there is no file {wanted}. Check the name; a path starts from the job's folder.")
+            raise InputError(
+                f"{key}: there is no file {wanted}. Check the name; a path starts from the job's or material's folder."
+            )
         path = matches[0]
     return path
 
