@@ -11,6 +11,7 @@ from fe_fatigue.analysis.fatigue_settings import Fatigue
 from fe_fatigue.analysis.features import Feature, select
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.lives import all_lives
+from fe_fatigue.analysis.overload import overload
 from fe_fatigue.analysis.preparation import prepare
 from fe_fatigue.analysis.provenance import provenance
 from fe_fatigue.analysis.ranking import ranked
@@ -57,6 +58,7 @@ def assess(
         units=units,
         equivalent_unit="" if method.criterion.quantity == "strain" else units.stress,
         find=find,
+        overload=overload(case, lives, units),
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fe_fatigue.analysis.hotspot import DetailedHotspot
+from fe_fatigue.analysis.verdict import Overload, Verdict, judge
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.units import Units
 from fe_fatigue.model.mesh import Mesh
@@ -36,6 +37,8 @@ class Assessment:
     units: Units = field(repr=False)
     equivalent_unit: str = field(repr=False)  # The stress unit, or "" for a strain.
     find: Callable[[], Findings] = field(repr=False)
+    overload: Overload | None = None
+    strict: bool = False  # Whether a flag that casts doubt on a governing life also fails the part.
 
     @cached_property
     def _findings(self) -> Findings:
@@ -70,6 +73,13 @@ class Assessment:
         return float(np.nanmin(self.life))
 
     @property
+    def verdict(self) -> Verdict:
+        return judge(self)
+
+    @property
     def passed(self) -> bool | None:
-        """Whether every assessed node reaches `design_life`; None without one."""
-        return None if self.design_life is None else self.min_life >= self.design_life
+        return self.verdict.passed
+
+    @property
+    def reasons(self) -> list[str]:
+        return self.verdict.reasons

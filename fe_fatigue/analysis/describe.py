@@ -93,6 +93,7 @@ class Describer:
             working=working(case, lives, node, source, found),
             curve=(curve / [1, factor]).tolist(),
             curve_life=on_curve,
+            plane_searched=evaluator.reduction not in ("principal", "von-mises"),
         )
 
     def _profile(self, found: list[Probe], element_size: float) -> Profile:
@@ -158,7 +159,9 @@ def _curve(found: list[Probe]) -> tuple[Array, float]:
         return np.column_stack([cycles, levels[:-1]]), life
     scaled = np.nan_to_num(at_spot / at_spot[0], nan=1.0) * levels
     none = np.zeros(len(levels), np.uint16)
-    mixed = blend([Outcome(curve.life(each), each, none) for curve, each in zip(curves, scaled, strict=True)], shares)
+    mixed = blend(
+        [Outcome(curve.life(each), each, none, each) for curve, each in zip(curves, scaled, strict=True)], shares
+    )
     points = np.column_stack(mixed[:2])[:-1]
     return points[np.isfinite(points).all(axis=1)], float(mixed.life[-1])
 

@@ -71,6 +71,7 @@ class DetailedHotspot(Hotspot):
     working: list[list[str]] = field(default_factory=list)  # [what, value] rows, from tensor to life.
     curve: list[list[float]] = field(default_factory=list)  # [cycles, equivalent] points of the life curve.
     curve_life: float = 0.0  # Where `equivalent` meets that curve, in cycles.
+    plane_searched: bool = False  # Whether every plane was tried, which allows for turning principal directions.
 
     @cached_property
     def public(self) -> Hotspot:

@@ -22,13 +22,14 @@ def all_lives(case: Case, workers: Workers) -> tuple[Case, Lives]:
 
 def local_lives(case: Case, workers: Workers) -> Lives:
     states, assessed = case.body.states, ~np.isnan(case.body.intensity)
-    life, equivalent, status = np.empty(len(states)), np.empty(len(states)), np.empty(len(states), np.uint16)
+    (life, equivalent, peak), status = (np.empty(len(states)) for _ in range(3)), np.empty(len(states), np.uint16)
     parts = slices(len(states), case.evaluators[0].block_size)
     blocks = [Block(states[part], assessed[part], case.shares(part)) for part in parts]
     for part, outcome in zip(parts, workers.map("nodes", partial(local, case.evaluators), blocks), strict=True):
-        life[part], equivalent[part], status[part] = outcome
+        life[part], equivalent[part], status[part], peak[part] = outcome
     if isinstance(case.temperature, np.ndarray) and case.stated:
         status |= Status.TEMPERATURE_OUT_OF_RANGE.where(thermal.outside(case.temperature, case.stated))
     missing = np.flatnonzero(~assessed)
-    life[missing], equivalent[missing], status[missing] = np.nan, np.nan, Status.NOT_ASSESSED
-    return Lives(life, life, equivalent, status)
+    life[missing] = equivalent[missing] = peak[missing] = np.nan
+    status[missing] = Status.NOT_ASSESSED
+    return Lives(life, life, equivalent, status, peak)

@@ -33,7 +33,7 @@ def probes(case: Case, node: int, averaged: bool) -> list[Probe]:
             path = Paths.start(body, evaluator, nodes, case.notch.path == "gradient")
         if path and averaged:
             result = assess(path, case.notch, case.distances[index], case.effective)
-            path, length, outcome = path.along(result.direction), float(result.length[0]), Outcome(*result[:3])
+            path, length, outcome = path.along(result.direction), float(result.length[0]), Outcome(*result[:4])
             states = mean_states(path.samples(result.length)[0], case.notch.method == "point")
         else:
             length, outcome = 0.0, evaluator(states)

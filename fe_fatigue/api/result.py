@@ -28,6 +28,7 @@ class Result(Front[Assessment]):
     life_unit = Shown[str]()  # "cycles" or "repeats"
     design_life = Shown[float | None]()
     passed = Shown[bool | None]()  # None without a design life.
+    reasons = Shown[list[str]]()  # Why it did not pass.
     warnings = Shown[list[str]]()
     provenance = Shown[dict[str, Any]]()
 

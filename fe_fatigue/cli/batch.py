@@ -8,7 +8,7 @@ from typing import Any
 
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.cli.common import print_json, print_table, warn
-from fe_fatigue.cli.result_summary import BELOW_DESIGN_LIFE
+from fe_fatigue.cli.result_summary import NOT_PASSED
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.formatting import life_text
 from fe_fatigue.core.staging import write_whole
@@ -16,7 +16,13 @@ from fe_fatigue.outputs.files.tables import csv_text
 from fe_fatigue.outputs.folder import save
 
 _COLUMNS = ("job", "status", "min_life", "life_unit", "node", "feature", "design_life", "warnings", "folder", "message")
-_EXITS = {"bug": 1, "error": 2, "below-design-life": BELOW_DESIGN_LIFE, "done": 0}  # The worst first.
+_EXITS = {
+    "bug": 1,
+    "error": 2,
+    "below-design-life": NOT_PASSED,
+    "not-passed": NOT_PASSED,
+    "done": 0,
+}  # The worst first.
 
 
 def run_all(
@@ -53,9 +59,9 @@ def _outcome(job: Path, assess: Callable[[Path], Assessment], folder: Path, pict
         traceback.print_exc()
         return {"status": "bug", "message": f"{type(error).__name__}: {error}"}
     warn(warnings)
-    worst = result.hotspots[0] if result.hotspots else None
+    worst, verdict = result.hotspots[0] if result.hotspots else None, result.verdict
     return {
-        "status": "below-design-life" if result.passed is False else "done",
+        "status": "below-design-life" if verdict.too_short else "not-passed" if verdict.passed is False else "done",
         "min_life": result.min_life,
         "life_unit": result.life_unit,
         "node": worst and worst.node,
@@ -63,6 +69,7 @@ def _outcome(job: Path, assess: Callable[[Path], Assessment], folder: Path, pict
         "design_life": result.design_life,
         "warnings": len(warnings),
         "folder": folder.name,
+        "message": " ".join(verdict.reasons) or None,
     }
 
 

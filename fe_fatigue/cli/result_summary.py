@@ -9,7 +9,7 @@ from fe_fatigue.core.formatting import life_text
 if TYPE_CHECKING:
     from fe_fatigue.analysis.assessment import Assessment
 
-BELOW_DESIGN_LIFE = 3
+NOT_PASSED = 3
 
 
 def finish(result: "Assessment", output: Path, pictures: bool, as_json: bool) -> int:
@@ -28,8 +28,10 @@ def finish(result: "Assessment", output: Path, pictures: bool, as_json: bool) ->
             print()
         if verdict := wording.verdict(result):
             print(f"{verdict}.")
+        for reason in result.reasons:
+            print(f"- {reason}")
         print(f"Saved in {output}: open {'life.png or ' * pictures}report.html.")
-    return BELOW_DESIGN_LIFE if result.passed is False else 0
+    return NOT_PASSED if result.passed is False else 0
 
 
 def _print_hotspots(result: "Assessment") -> None:

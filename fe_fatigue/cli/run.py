@@ -42,6 +42,9 @@ def command(
     stress_unit: Annotated[str | None, _key("model.stress_unit", "UNIT")] = None,
     length_unit: Annotated[str | None, _key("model.length_unit", "UNIT")] = None,
     stress_field: Annotated[str | None, _key("model.stress_field", "NAME")] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Also fail on a flag that casts doubt on a governing life.")
+    ] = False,
     no_pictures: NoPictures = False,
     as_json: AsJson = False,
     plugin: Plugins = None,
@@ -84,10 +87,13 @@ def command(
 
         def assess(path: Path) -> Assessment:
             if path.suffix.casefold() == ".toml":
-                return run_file(path, given, workers)
-            if not any(key.casefold().startswith("material.") for key in given):
+                result = run_file(path, given, workers)
+            elif any(key.casefold().startswith("material.") for key in given):
+                result = run_job(make_job({"model": {"file": path}}, Path(), given), workers)
+            else:
                 raise InputError(f"{path} is not a job (.toml), so it needs --material, and --ratio or two of --step.")
-            return run_job(make_job({"model": {"file": path}}, Path(), given), workers)
+            result.strict = strict
+            return result
 
         if len(inputs) > 1:
             raise typer.Exit(run_all(inputs, assess, output or Path("batch-results"), not no_pictures, as_json))

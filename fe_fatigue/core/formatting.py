@@ -22,9 +22,18 @@ def plain(value: Any) -> Any:
     return str(value) if isinstance(value, PurePath) else value
 
 
-def life_text(life: float) -> str:
+def life_text(life: float, figures: int = 3) -> str:
     if math.isnan(life):
         return "not assessed"
     if math.isinf(life):
         return "no damage"
-    return f"{life:,.0f}" if 100 <= life < 1e7 else f"{life:.3g}"
+    rounded = float(f"{life:.{figures}g}")
+    return f"{rounded:,.0f}" if rounded.is_integer() and rounded < 1e7 else f"{rounded:.{figures}g}"
+
+
+def life_beside(life: float, design_life: float | None) -> str:
+    """With more than three figures only where rounding would carry it across the design life."""
+    figures = 3
+    while design_life and (float(f"{life:.{figures}g}") < design_life) != (life < design_life):
+        figures += 1
+    return life_text(life, figures)

@@ -32,7 +32,7 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
         result = assess(fields, job.material, job.fatigue, job.notch, job.features, workers)
         masks = select(job.features, fields.model, ~np.isnan(result.life))
     rows, warnings, ids = [], list(result.warnings), result.node_ids
-    own = Lives(result.life, result.local_life, result.equivalent, result.status)
+    own = Lives(result.life, result.local_life, result.equivalent, result.status, peak=np.empty(0))
     known: dict[bytes, KnownRoutes] = {}  # By the cells in use, which differ where strain is missing.
 
     def lives_under(name: str) -> Lives:

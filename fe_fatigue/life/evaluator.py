@@ -1,14 +1,17 @@
 """From tensors to life, under one load and one method. `states` is (places, steps, 6), or 12 wide with the strain."""
 
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from fe_fatigue.core.arrays import Array, compiled
 from fe_fatigue.core.constants import POISSONS_RATIO, YOUNGS_MODULUS
+from fe_fatigue.core.status import Status
 from fe_fatigue.criteria.base import Cycles
 from fe_fatigue.damage.base import Spectrum
 from fe_fatigue.life.method import Method, cycles_of
+from fe_fatigue.life.strength import exceeds, peak_stress
 from fe_fatigue.loading import reductions
 from fe_fatigue.loading.counting import Counted, count_on_planes, count_von_mises, widest_pair
 from fe_fatigue.loading.load import Load
@@ -18,6 +21,7 @@ from fe_fatigue.loading.principal import principal_directions
 from fe_fatigue.loading.superposition import states_at
 from fe_fatigue.model.tensors import IDENTITY, hooke, trace
 
+ENDLESS = 1e10  # A life that no part is asked for.
 _NUMBERS_IN_A_BLOCK = 200_000  # Small enough for the processor's cache, large enough to hide Python's overhead.
 
 Strain = Literal["hooke", "mechanical", "total"]  # What the states hold: no strain, or one of these.
@@ -32,6 +36,7 @@ class Outcome(NamedTuple):
     life: Array  # The median, in repeats.
     equivalent: Array  # Of the most damaging cycle.
     status: Array
+    peak: Array  # The stress that is held against the strength, after any plasticity rule.
 
 
 class Worst(NamedTuple):
@@ -76,16 +81,31 @@ class Evaluator:
     def __call__(self, states: Array, floor: Array | None = None) -> Outcome:
         if self.load.single_cycle:
             worst = self.cycle(self.pairs(states))
-            return self.outcome(worst.equivalent, worst.status)
+            return self.outcome(worst.equivalent, worst.status, states)
         counting = self.count(states, floor)
         status = counting.worst.status | self.method.life_status(counting.spectrum)[counting.rows]
-        return Outcome(counting.life, counting.worst.equivalent, status)
+        return self._against_strength(counting.life, counting.worst.equivalent, status, states)
 
-    def outcome(self, equivalent: Array, status: Array) -> Outcome:
-        """Under a load of one cycle, what an equivalent comes to."""
+    def outcome(self, equivalent: Array, status: Array, states: Array) -> Outcome:
+        """Under a load of one cycle, what an equivalent comes to. `states` are those that it stands for."""
         assert self.load.single_cycle
         spectrum = self.method.spectrum(equivalent[:, None], np.array(self.load.single_cycle[1]))
-        return Outcome(self.method.life(spectrum), equivalent, status | self.method.life_status(spectrum))
+        status = status | self.method.life_status(spectrum)
+        return self._against_strength(self.method.life(spectrum), equivalent, status, states)
+
+    def peak(self, states: Array) -> Array:
+        """The highest stress of the whole loading. A plasticity rule reaches it on first loading."""
+        elastic = peak_stress(states, np.concatenate(self.load.corners))
+        return self.rule.follow(elastic[:, None])[0][:, 0] if self.rule else elastic
+
+    @cached_property
+    def longest_life(self) -> float:
+        """The longest that is finite, where the curve has a fatigue limit: that of the rarest cycle at the limit."""
+        limit = float(self.method.curve.equivalent(np.inf))
+        rarest = min(history.share * (1.0 if history.repeats else 0.5) for history in self.load.histories)
+        count = self.load.single_cycle[1] if self.load.single_cycle else rarest
+        below, at = self.method.life(self.method.spectrum(np.array([[limit / 2], [limit]]), np.array(count)))
+        return min(float(at), ENDLESS) if limit > 0 and np.isinf(below) else np.inf
 
     def instants(self, states: Array) -> Array:
         """The two instants of each place's most damaging cycle; one row serves all under a load of one cycle."""
@@ -108,9 +128,9 @@ class Evaluator:
             ends = reductions.on_planes(pairs, normals, self.rule)
         cycles = cycles_of(ends)
         equivalent = self.method.equivalent(cycles)
-        plane, peak = _highest(equivalent, cycles.max_stress, cycles.min_stress)
+        plane = _highest(equivalent, cycles.max_stress, cycles.min_stress)
         flat = plane + equivalent.shape[1] * np.arange(len(plane))
-        return self._worst(equivalent, cycles, flat, peak, normals, plane)
+        return self._worst(equivalent, cycles, flat, normals, plane)
 
     def count(self, states: Array, floor: Array | None = None) -> Counting:
         """The cycles of a history. Where the largest equivalent is below `floor`, all are raised in proportion."""
@@ -129,14 +149,18 @@ class Evaluator:
             values = np.where(values > 0, values * np.fmax(floor / values.max(axis=1), 1.0)[:, None], 0.0)
             spectrum = self.method.spectrum(values.reshape(spectrum.count.shape), spectrum.count)
         life = self.method.life(spectrum)
-        column, peak = _highest(spectrum.equivalent, cycles.max_stress, cycles.min_stress)
+        column = _highest(spectrum.equivalent, cycles.max_stress, cycles.min_stress)
         severity = _ranked(life, spectrum.largest).reshape(len(states), -1)
         plane = severity.argmax(axis=1)
         rows = plane + severity.shape[1] * np.arange(len(states))
-        flat, peak = rows * spectrum.equivalent.shape[1] + column[rows], peak.reshape(severity.shape).max(axis=1)
+        flat = rows * spectrum.equivalent.shape[1] + column[rows]
         instants = np.stack([each[rows, column[rows]] for each in (counted.start, counted.end)], axis=1)
-        worst = self._worst(spectrum.equivalent, cycles, flat, peak, normals, plane)
+        worst = self._worst(spectrum.equivalent, cycles, flat, normals, plane)
         return Counting(worst, life[rows], instants.astype(np.int64), counted, spectrum, rows)
+
+    def _against_strength(self, life: Array, equivalent: Array, status: Array, states: Array) -> Outcome:
+        peak = self.peak(states)
+        return Outcome(life, equivalent, status | Status.OVERLOAD.where(exceeds(peak, self.method.strength)), peak)
 
     def _strained(self, states: Array) -> Array:
         if self.strain in (None, "mechanical"):
@@ -146,10 +170,10 @@ class Evaluator:
             strain = states[..., 6:] + (trace(strain) - trace(states[..., 6:]))[..., None] / 3 * IDENTITY
         return np.concatenate([states[..., :6], strain], axis=2)
 
-    def _worst(self, values: Array, cycles: Cycles, flat: Array, peak: Array, normals: Array, plane: Array) -> Worst:
+    def _worst(self, values: Array, cycles: Cycles, flat: Array, normals: Array, plane: Array) -> Worst:
         parts = cycles.max_stress, cycles.min_stress, cycles.max_strain, cycles.min_strain
         chosen = Cycles(*(part.take(flat) if part.size else part for part in parts))
-        return Worst(values.take(flat), self.method.status(chosen) | self.method.overload(peak), chosen, normals, plane)
+        return Worst(values.take(flat), self.method.status(chosen), chosen, normals, plane)
 
     def _spectrum(self, counted: Counted) -> tuple[Cycles, Spectrum]:
         cycles = cycles_of(counted.ends)
@@ -170,13 +194,12 @@ def _ranked(life: Array, largest: Array) -> Array:
 
 
 @compiled
-def _highest(equivalent: Array, max_stress: Array, min_stress: Array) -> tuple[Array, Array]:
-    """Each row's column of the highest equivalent (in a tie, of the widest range), and its highest stress."""
-    columns, peaks = np.empty(len(equivalent), np.int64), np.empty(len(equivalent))
+def _highest(equivalent: Array, max_stress: Array, min_stress: Array) -> Array:
+    """Each row's column of the highest equivalent; in a tie, of the widest range."""
+    columns = np.empty(len(equivalent), np.int64)
     for row in range(len(equivalent)):
-        best, peak = 0, max_stress[row, 0]
+        best = 0
         for column in range(1, equivalent.shape[1]):
-            peak = max(peak, max_stress[row, column])
             if equivalent[row, column] == equivalent[row, best]:
                 wider = (
                     max_stress[row, column] - min_stress[row, column] > max_stress[row, best] - min_stress[row, best]
@@ -184,5 +207,5 @@ def _highest(equivalent: Array, max_stress: Array, min_stress: Array) -> tuple[A
                 best = column if wider else best
             else:
                 best = column if equivalent[row, column] > equivalent[row, best] else best
-        columns[row], peaks[row] = best, peak
-    return columns, peaks
+        columns[row] = best
+    return columns

@@ -61,6 +61,11 @@ class Method:
     def rule(self) -> DamageRule:
         return self._rule.item
 
+    @property
+    def strength(self) -> float:
+        """Infinite where the material gives none."""
+        return float(self.constants.get("ultimate_strength", np.inf))
+
     def equivalent(self, cycles: Cycles) -> Array:
         values = _blaming(self._criterion, lambda: self.criterion.equivalent(cycles, self.constants))
         return _checked(self._criterion, "equivalent", values, cycles.max_stress.shape)
@@ -77,10 +82,7 @@ class Method:
             )
             ratio = np.where(peak > 0, trough / peak, -np.inf)
             status |= Status.EXTRAPOLATED.where((peak > trough) & ((ratio < low - 0.01) | (ratio > high + 0.01)))
-        return status | self.overload(cycles.max_stress)
-
-    def overload(self, max_stress: Array) -> Array:
-        return Status.OVERLOAD.where(max_stress > self.constants.get("ultimate_strength", np.inf))
+        return status
 
     def spectrum(self, equivalent: Array, count: Array) -> Spectrum:
         """`count` is 0 for padding, and may be of any shape that broadcasts."""

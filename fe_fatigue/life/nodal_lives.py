@@ -8,9 +8,10 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.status import Status
 from fe_fatigue.life import temperature as thermal
-from fe_fatigue.life.evaluator import Evaluator, Outcome
+from fe_fatigue.life.evaluator import ENDLESS, Evaluator, Outcome
+from fe_fatigue.life.strength import exceeds
 
-_ENDLESS, _FAR_LONGER = 1e10, 1e6  # A life beyond the first, and the second times the shortest, does not matter.
+_FAR_LONGER = 1e6  # An endless life that is also this many times the shortest does not matter.
 
 
 class Block(NamedTuple):
@@ -25,6 +26,7 @@ class Lives:
     local_life: Array
     equivalent: Array
     status: Array
+    peak: Array  # The stress that is held against the strength, after averaging and any plasticity rule.
     raised: Array = field(default_factory=lambda: np.empty((2, 0), int))  # Nodes given their notch's life; its root.
 
     def worst(self, among: Array | None = None) -> int:
@@ -35,7 +37,7 @@ class Lives:
 
 
 def matters(life: Array) -> Array:
-    return np.isfinite(life) & (life <= max(_ENDLESS, _FAR_LONGER * np.nanmin(life)))
+    return np.isfinite(life) & (life <= max(ENDLESS, _FAR_LONGER * np.nanmin(life)))
 
 
 def local(evaluators: list[Evaluator], block: Block) -> Outcome:
@@ -46,5 +48,29 @@ def local(evaluators: list[Evaluator], block: Block) -> Outcome:
 
 
 def blended(outcomes: list[tuple[Evaluator, Outcome]], shares: Array) -> Outcome:
-    safe = [each._replace(life=each.life * evaluator.method.survival_factor) for evaluator, each in outcomes]
-    return safe[0] if len(safe) == 1 else thermal.blend(safe, shares)
+    """The outcome at the survival asked for, between the temperatures of the data sets.
+
+    While one set takes damage, another that is below its fatigue limit counts with its life at that limit. Were it left
+    out, the blend would jump to a longer life as a rising load brought it in.
+    """
+    if len(outcomes) == 1:
+        evaluator, only = outcomes[0]
+        return only._replace(life=only.life * evaluator.method.survival_factor)
+    damaged = (np.isfinite([each.life for _, each in outcomes]) & (shares > 0)).any(axis=0)
+    parts = []
+    for evaluator, each in outcomes:
+        life = np.where(damaged, np.minimum(each.life, evaluator.longest_life), np.inf)
+        too_high = exceeds(each.peak, evaluator.method.strength) & (each.life > 0)  # Judged again for the blend.
+        status = each.status & ~Status.OVERLOAD.where(too_high)
+        parts.append(each._replace(life=life * evaluator.method.survival_factor, status=status))
+    mixed = thermal.blend(parts, shares)
+    limit = strength([evaluator for evaluator, _ in outcomes], shares)
+    return mixed._replace(status=mixed.status | Status.OVERLOAD.where(exceeds(mixed.peak, limit)))
+
+
+def strength(evaluators: list[Evaluator], shares: Array) -> Array:
+    """The ultimate strength, linear between the temperatures that give one. Infinite where none does."""
+    given = np.array([[each.method.strength] for each in evaluators])
+    weights = shares * np.isfinite(given)
+    total = weights.sum(axis=0)
+    return np.divide(thermal.weighted(given, weights), total, out=np.full(total.shape, np.inf), where=total > 0)

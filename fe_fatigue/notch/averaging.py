@@ -28,6 +28,7 @@ class Averaged(NamedTuple):
     life: Array
     equivalent: Array
     status: Array
+    peak_stress: Array  # Of the averaged tensors. With the three before it, an `Outcome`.
     length: Array  # As far as the path went.
     peak: Array  # The highest equivalent on it.
     direction: Array
@@ -92,13 +93,13 @@ class Paths:
         length[crossed] = 0.0
         mean = values[:, -1] if point else (values[:, 1:] * _LINE[1:]).sum(axis=1)
         mean = np.where(np.abs(mean - values[:, 0]) <= 1e-10 * mean, values[:, 0], mean)  # A level field.
-        flags = status[:, -1] if point else np.bitwise_or.reduce(status, axis=1)
-        flags = flags | status[:, 0] & np.uint16(Status.OVERLOAD) | Status.PATH_TRUNCATED.where(length < wanted)
+        flags = status[:, -1] if point else np.bitwise_or.reduce(status[:, 1:], axis=1)
+        flags = flags | Status.PATH_TRUNCATED.where(length < wanted)
         if self.evaluator.load.single_cycle:
-            outcome = self.evaluator.outcome(mean, flags)
+            outcome = self.evaluator.outcome(mean, flags, mean_states(samples, point))
         else:
             outcome = Outcome(*_in_blocks(self.evaluator, self.evaluator, mean_states(samples, point), mean))
-        return Averaged(outcome.life, outcome.equivalent, outcome.status | flags, length, values.max(axis=1), direction)
+        return Averaged(*outcome._replace(status=outcome.status | flags), length, values.max(axis=1), direction)
 
     def effective_distance(self) -> Array:
         """NaN where there is none. A path along the surface crosses no notch field, and has none."""

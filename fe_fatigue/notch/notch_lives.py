@@ -19,7 +19,8 @@ _STRESSED = 0.3  # Of the highest stress. A surface in compression has no damage
 
 
 def _loaded(case: Case, own: Lives) -> Array:
-    return matters(own.life) | (case.body.intensity > _STRESSED * np.nanmax(case.body.intensity))
+    overloaded = own.status & np.uint16(Status.OVERLOAD) > 0
+    return matters(own.life) | overloaded | (case.body.intensity > _STRESSED * np.nanmax(case.body.intensity))
 
 
 def averaged(case: Case, nodes: Array, scale: Array | None = None) -> tuple[Outcome, Roots]:
@@ -32,7 +33,7 @@ def averaged(case: Case, nodes: Array, scale: Array | None = None) -> tuple[Outc
             paths = Paths.start(case.body, case.evaluators[index], nodes, case.notch.path == "gradient", scale)
             paths = replace(paths, known=case.routes)
             result, heading = assess(paths, case.notch, case.distances[index], case.effective), paths.heading
-            outcomes.append((paths.evaluator, Outcome(*result[:3])))
+            outcomes.append((paths.evaluator, Outcome(*result[:4])))
             traits.append((result.direction, heading.normal, result.length, heading.sharpness, result.peak))
         *others, peaks = (np.array(each) for each in zip(*traits, strict=True))
         direction, normal, length, sharpness = (each[shares[used].argmax(axis=0), range(len(nodes))] for each in others)
@@ -43,13 +44,13 @@ def averaged(case: Case, nodes: Array, scale: Array | None = None) -> tuple[Outc
 
 def notch_lives(case: Case, own: Lives, workers: Workers) -> Lives:
     body = case.body
-    life, equivalent, status = own.life.copy(), own.equivalent.copy(), own.status.copy()
+    life, equivalent, status, peak = own.life.copy(), own.equivalent.copy(), own.status.copy(), own.peak.copy()
     loaded = _loaded(case, own)
     status |= Status.NOT_AVERAGED.where(~loaded & ~np.isnan(life))
     nodes, inner = np.flatnonzero(loaded & (body.rows >= 0)), np.flatnonzero(loaded & (body.rows < 0))
     found = []
     for outcome, roots in workers.map("paths", partial(averaged, case), _blocks(case, nodes, 33)):
-        life[roots.nodes], equivalent[roots.nodes] = outcome.life, outcome.equivalent
+        life[roots.nodes], equivalent[roots.nodes], peak[roots.nodes] = outcome.life, outcome.equivalent, outcome.peak
         status[roots.nodes] = outcome.status | status[roots.nodes] & np.uint16(Status.TEMPERATURE_OUT_OF_RANGE)
         found.append(roots)
     source = np.arange(len(life))  # The node whose life each is given.
@@ -57,6 +58,8 @@ def notch_lives(case: Case, own: Lives, workers: Workers) -> Lives:
     def give(members: Array, owners: Array) -> None:
         members, owners = members[owners >= 0], roots.nodes[owners[owners >= 0]]
         status[members] |= np.uint16(Status.WITHIN_NOTCH)
+        peak[members] = np.minimum(peak[members], peak[owners])  # Nor is it overloaded unless its root is.
+        status[members] &= status[owners] | ~np.uint16(Status.OVERLOAD)
         shorter = life[members] < life[owners]
         for array in (life, equivalent, source):
             array[members[shorter]] = array[owners[shorter]]
@@ -69,7 +72,7 @@ def notch_lives(case: Case, own: Lives, workers: Workers) -> Lives:
         give(inner, inner_owners(body.topology.points, roots, inner, equivalent[inner], workers))
     status[inner] |= Status.SUBSURFACE.where(status[inner] & np.uint16(Status.WITHIN_NOTCH) == 0)
     raised = np.flatnonzero(source != np.arange(len(life)))
-    return Lives(life, own.life, equivalent, status, np.array([raised, source[raised]]))
+    return Lives(life, own.life, equivalent, status, peak, np.array([raised, source[raised]]))
 
 
 def effective_distances(case: Case, own: Lives, workers: Workers) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.analysis.hotspot import DetailedHotspot
-from fe_fatigue.core.formatting import life_text
+from fe_fatigue.core.formatting import life_beside
 
 _LEADING = 3
 
@@ -18,18 +18,23 @@ def detailed(result: Assessment) -> list[DetailedHotspot]:
 def headline(result: Assessment) -> str:
     if np.isinf(result.min_life):
         return "No damage at any assessed node"
-    life = life_text(result.min_life)
-    if result.passed is False and float(life.replace(",", "")) >= (result.design_life or 0):  # Rounded up to a pass.
-        life = f"{result.min_life:,.10g}"
+    life = life_beside(result.min_life, result.design_life)
     return f"Shortest life: {life} {result.life_unit}"
 
 
+def survival(result: Assessment) -> float:
+    """The share of parts that reach a life. A median's is a half."""
+    return result.provenance.get("job", {}).get("fatigue", {}).get("survival", 0.5)
+
+
 def verdict(result: Assessment) -> str:
-    """Empty without a design life."""
+    """Empty where there is none."""
+    if result.passed is False and not result.verdict.too_short:
+        return "Does not pass"
     if result.design_life is None:
         return ""
     target = f"the design life of {result.design_life:,.10g} {result.life_unit}"
-    if not result.passed:
+    if result.verdict.too_short:
         return f"Below {target}"
     return f"The assessed nodes meet {target}" if np.isnan(result.life).any() else f"Meets {target}"
 
@@ -46,6 +51,5 @@ def method_text(result: Assessment) -> str:
     job = result.provenance.get("job", {})
     fatigue, notch = job.get("fatigue", {}), job.get("notch", {}).get("method", "none")
     parts = [f"{fatigue.get('criterion')} criterion", "no notch averaging" if notch == "none" else f"{notch} method"]
-    if survival := fatigue.get("survival"):
-        parts.append(f"{100 * survival:.8g}% survival")
+    parts.append("median life" if survival(result) == 0.5 else f"{100 * survival(result):.8g}% survival")
     return ", ".join(parts)

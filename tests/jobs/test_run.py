@@ -20,7 +20,7 @@ def test_a_job_gives_every_output_and_a_short_table(job, cli):
     assert (outcome.status, outcome.err) == (0, "")
     summary = json.loads(Path("job-results/summary.json").read_text())
     assert (summary["format"], summary["min_life"], summary["life_unit"]) == (1, LIFE, "cycles")
-    assert f"{summary['min_life']:,.0f} cycles" in outcome.out
+    assert f"{round(summary['min_life'], -2):,.0f} cycles" in outcome.out
     assert summary["provenance"]["inputs"][str(job)] == hashlib.sha256(job.read_bytes()).hexdigest()
     assert summary["provenance"]["job"]["loading"] == {"steps": [1], "ratio": -1, "scale": 1}
     assert meshio.read("job-results/life.vtu").point_data["life"] == pytest.approx(ff.run(job).life)

@@ -57,7 +57,7 @@ def test_a_file_of_format_1_still_opens(tmp_path):
     assert spot.mesh.element_size == pytest.approx(1.1714)
     assert [(cycle.start, cycle.end) for cycle in spot.cycles] == [(60, 1200), (600, 900)]
     result.save(tmp_path, pictures=False)
-    assert "26,765" in (tmp_path / "report.html").read_text("utf-8")
+    assert "26,800" in (tmp_path / "report.html").read_text("utf-8")
     assert len((tmp_path / "paths.csv").read_text().splitlines()) > 10
 
 

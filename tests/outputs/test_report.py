@@ -57,7 +57,7 @@ def test_names_stay_text():
     assert "<code>&lt;script&gt;" in page.source
 
 
-@pytest.mark.parametrize(("unknown", "style"), [(0, "passed"), (2, "partial")])
+@pytest.mark.parametrize(("unknown", "style"), [(0, "passed"), (2, "failed")])
 def test_a_pass_is_green_only_where_every_node_was_assessed(unknown, style):
     life = lives_around(block(), (10, 5, 5))
     life[:unknown] = np.nan
@@ -69,7 +69,7 @@ def test_a_pass_is_green_only_where_every_node_was_assessed(unknown, style):
 
 def test_a_life_just_short_of_the_design_life_is_not_rounded_up_to_it():
     page = Page(result_of(life=lives_around(block(), (10, 5, 5)) - 0.25, design_life=12000))
-    assert "Below the design life of 12,000 cycles Shortest life: 11,999.75 cycles" in page.text
+    assert "Below the design life of 12,000 cycles Shortest life: 11,999.8 cycles" in page.text
 
 
 @pytest.mark.parametrize(("life", "said"), [(0.0, "Shortest life: 0 cycles"), (np.inf, "No damage at any")])

@@ -15,15 +15,24 @@ import numpy as np
 
 from fe_fatigue.analysis.assessment import Assessment, Findings
 from fe_fatigue.analysis.hotspot import DamagingCycle, DetailedHotspot, MeshQuality, Profile
+from fe_fatigue.analysis.verdict import Overload
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.status import Status
 from fe_fatigue.core.units import Units
 from fe_fatigue.model.mesh import Mesh
 
 FORMAT = 1
 _GENERATOR = b"fe-fatigue"
 _NODAL = ("life", "local_life", "equivalent", "status")
-_DETAILS = ("index", "profile", "working", "curve", "curve_life")  # Of a hot spot; stored with a leading underscore.
+_DETAILS = (
+    "index",
+    "profile",
+    "working",
+    "curve",
+    "curve_life",
+    "plane_searched",
+)  # Of a hot spot; stored with a leading underscore.
 _MESH = ("points", "node_ids", "cell_types", "offsets", "connectivity")
 
 
@@ -35,6 +44,8 @@ def write_archive(result: Assessment, path: Path) -> None:
         "equivalent_unit": result.equivalent_unit,
         "provenance": result.provenance,
         "warnings": result.warnings,
+        "strict": result.strict,
+        "overload": result.overload and asdict(result.overload),
         "hotspots": [_record(spot) for spot in result.hotspots],
     }
     text = json.dumps(record, default=lambda value: value.tolist())
@@ -93,7 +104,7 @@ def _array(file: h5py.File, name: str) -> Array:
 def _result(file: h5py.File) -> Assessment:
     record = json.loads(_array(file, "record").tobytes())
     findings = Findings([_hotspot(spot) for spot in record["hotspots"]], record["warnings"])
-    return Assessment(
+    result = Assessment(
         **{name: _array(file, name) for name in _NODAL},
         life_unit=record["life_unit"],
         design_life=record["design_life"],
@@ -102,7 +113,19 @@ def _result(file: h5py.File) -> Assessment:
         units=Units(**record["units"]),
         equivalent_unit=record["equivalent_unit"],
         find=lambda: findings,
+        strict=record.get("strict", False),
     )
+    result.overload = _overload(record, result)
+    return result
+
+
+def _overload(record: dict[str, Any], result: Assessment) -> Overload | None:
+    """Files without the entry flag the stress before averaging, so it counts only where nothing was averaged."""
+    if "overload" in record:
+        return record["overload"] and _build(Overload, record["overload"])
+    flagged = result.status & np.uint16(Status.OVERLOAD) > 0
+    nodes = result.node_ids[flagged & (result.life == result.local_life)]
+    return Overload(len(nodes), int(nodes[0])) if len(nodes) else None
 
 
 def _record(spot: DetailedHotspot) -> dict[str, Any]:

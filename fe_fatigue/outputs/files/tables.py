@@ -43,6 +43,7 @@ def summary_text(result: Assessment, warnings: list[str]) -> str:
         "life_unit": result.life_unit,
         "design_life": result.design_life,
         "passed": result.passed,
+        "reasons": result.reasons,
         "nodes": len(result.life),
         "not_assessed": not_assessed(result),
         "units": {"stress": units.stress, "length": units.length, "equivalent": result.equivalent_unit},

@@ -1,0 +1,38 @@
+"""The stress that is held against the ultimate strength.
+
+It is the larger of the von Mises stress and the highest principal stress, at the worst instant of the loading.
+The first catches compression and shear, and ignores pressure. The second catches tension in all directions at once.
+"""
+
+import math
+
+import numpy as np
+
+from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.loading.principal import largest_principal
+
+
+@compiled
+def peak_stress(states: Array, instants: Array) -> Array:
+    """At each place of `states` (places, steps, 6 or 12). `instants` are rows of weights on the steps."""
+    peaks, tensor = np.zeros(len(states)), np.empty(6)
+    for place in range(len(states)):
+        for instant in range(len(instants)):
+            tensor[:] = 0.0
+            for step in range(states.shape[1]):
+                for column in range(6):
+                    tensor[column] += instants[instant, step] * states[place, step, column]
+            xx, yy, zz, xy, yz, xz = tensor[0], tensor[1], tensor[2], tensor[3], tensor[4], tensor[5]
+            normal, shear = (xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2, xy * xy + yz * yz + xz * xz
+            mises, mean = math.sqrt(normal / 2 + 3 * shear), (xx + yy + zz) / 3
+            peak = max(peaks[place], mises)
+            if mean + 2 / 3 * mises > peak:  # No principal stress is higher than that.
+                lift = mises - mean  # Makes every principal value positive, so that the largest is the highest.
+                peak = max(peak, largest_principal((xx + lift, yy + lift, zz + lift, xy, yz, xz)) - lift)
+            peaks[place] = peak
+    return peaks
+
+
+def exceeds(peak: Array, strength: Array | float) -> Array:
+    """A stress that only equals the strength is no overload, whichever way it was rounded."""
+    return peak > strength * (1 + 1e-12)
