@@ -18,7 +18,7 @@ class Shares(NamedTuple):
     """What elements give their nodes, a row for each pair. Without `nodes`, it is simply every node's value."""
 
     nodes: Array | None
-    givers: Array | None  # The cell, or the row of a table.
+    givers: Array | None  # The cell; None in a table that names none.
     data: Array
     weights: Array | None = None
 
@@ -42,7 +42,7 @@ def shares(field: Field, body: Body, convert: Callable[[Array], Array], midsides
             kept = body.chosen[part.cells] if body.dimension else slice(None)
             yield Shares(part.nodes[kept], part.cells[kept], data[kept])
         elif part.nodes is not None:
-            yield Shares(part.nodes, np.arange(len(data)), data)
+            yield Shares(part.nodes, None, data)
         elif field.location == "node":
             yield Shares(None, None, data)
         else:

@@ -10,7 +10,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.solution import Quantity
 from fe_fatigue.model.tensors import COMPONENTS, von_mises
-from fe_fatigue.readers import nodal
+from fe_fatigue.readers import nodal, repeated_nodes
 from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Content, Field
 from fe_fatigue.readers.components import Layout, is_engineering
@@ -87,10 +87,19 @@ class Quantities:
     def _shares(self, stress: Field) -> Iterator[nodal.Shares]:
         return nodal.shares(stress, self._body, self.layouts[stress].tensors, self.local)
 
+    def _unrepeated(self, parts: Iterator[nodal.Shares]) -> Iterator[nodal.Shares]:
+        return repeated_nodes.one_listing(parts, lambda: self._listings)
+
+    @cached_property
+    def _listings(self) -> Array:
+        """Of a node that a table repeats, the listing with the largest stress in any step."""
+        every = (part for field in self.layouts for part in repeated_nodes.numbered(self._shares(field)))
+        return nodal.most_stressed(every, self._body)
+
     @cached_property
     def _owners(self) -> Array | None:
         """Where frames differ, a node follows one element through every step, so that its own frame never changes."""
-        every = (part for field in self.layouts for part in self._shares(field))
+        every = (part for field in self.layouts for part in self._unrepeated(self._shares(field)))
         return nodal.most_stressed(every, self._body) if self.local else None
 
     def _megapascals(self, stress: Field, values: Array) -> Array:
@@ -99,7 +108,7 @@ class Quantities:
         return values if factor == 1 else values * factor
 
     def _stress(self, field: Field) -> Array:
-        return self._megapascals(field, nodal.mean(self._shares(field), self._body, 6, self._owners))
+        return self._megapascals(field, nodal.mean(self._unrepeated(self._shares(field)), self._body, 6, self._owners))
 
     def _spread(self, field: Field) -> Array:
         return self._megapascals(field, nodal.spread(self._shares(field), self._body))
@@ -107,7 +116,8 @@ class Quantities:
     def _strain_tensor(self, field: Field) -> Array:
         engineering = is_engineering(field, self._shear, self._options.shear)
         convert = partial(self._layout(field).tensors, engineering=engineering)
-        values = nodal.mean(nodal.shares(field, self._body, convert, self.local), self._body, 6, self._owners)
+        parts = self._unrepeated(nodal.shares(field, self._body, convert, self.local))
+        values = nodal.mean(parts, self._body, 6, self._owners)
         return values * self._options.strain_factor(field.unit)
 
     def _scalar(self, field: Field) -> Array:

@@ -110,7 +110,7 @@ def listing(sheets: list[Sheet]) -> Listing:
                 location = "element-node"
                 content.warnings.append(
                     "Some nodes are listed more than once in a step, as they are where bodies meet. "
-                    "List one body at a time to keep their values apart."
+                    "Each keeps the listing with its largest stress. List one body at a time to assess them all."
                 )
             names = heading.components or heading.width
             fields.append(

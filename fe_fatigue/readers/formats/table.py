@@ -72,6 +72,7 @@ class Csv(Reader):
             sheet.runs.append(Rows(headings, data[rows], **own, part=part.upper()))
         content = listing(list(sheets.values()))
         content.shear_strain, content.numbered = "unknown", bool(labels)
+        content.warnings += table.warnings
         for (_, part), rows in groups.items() if keys["x"] and content.node_labels else ():
             places, known = content.node_labels[part.upper()]
             at = places[np.searchsorted(known, labels["nodes"][rows])] if labels else places[: len(rows)]
