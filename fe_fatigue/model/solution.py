@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
 from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal
@@ -83,9 +84,23 @@ class Solution:
 
     def load(self, quantity: Quantity, step: int) -> Array:
         if not self.has(quantity, step):
-            named = quantity in ("stress", "strain", "temperature")
+            if others := [number for number, each in enumerate(self.steps, 1) if quantity in each.loaders]:
+                remedy = (
+                    f"It is in step{'s' * (len(others) > 1)} {_ranges(others)}: choose with `steps` or --step, "
+                    "or have the solver write it in every step."
+                )
+            elif quantity in ("stress", "strain", "temperature"):
+                remedy = f"Have the solver write it, or name its field with `{quantity}_field`."
+            else:
+                remedy = "Have the solver write it."
             raise InputError(
-                f"{self.name} has no {quantity.replace('_', ' ')} in step {self.index(step) + 1}. "
-                f"Have the solver write it{f', or name its field with `{quantity}_field`' * named}."
+                f"{self.name} has no {quantity.replace('_', ' ')} in step {self.index(step) + 1}. {remedy}"
             )
         return self.steps[self.index(step)].loaders[quantity]()
+
+
+def _ranges(numbers: list[int]) -> str:
+    """Rising numbers as "1 to 4, 7, 9". The middle of a long list is left out."""
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+    words = [f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs]
+    return ", ".join(words if len(words) <= 8 else [*words[:4], "...", *words[-3:]])

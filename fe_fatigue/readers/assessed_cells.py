@@ -10,7 +10,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError, choose
 from fe_fatigue.model.cells import CELL_TYPES, CellType
 from fe_fatigue.readers.base import Cells, Content
-from fe_fatigue.readers.limits import damaged
+from fe_fatigue.readers.limits import unreadable
 
 # Other VTK cell types. A type that is in none of these is taken for a solid.
 _POINTS, _LINES = (0, 1, 2), (3, 4, 21, 35, 51, 60, 68, 75)
@@ -94,7 +94,7 @@ class Body:
         types, sizes = types.copy(), np.diff(offsets) * self.chosen
         for cell, rows, nodes in self.groups() if dropped else ():
             if nodes[:, : cell.corners].min() < 0:
-                raise damaged("an element lacks a corner node")
+                raise unreadable("an element lacks a corner node")
             partial = rows[(nodes < 0).any(axis=1)]
             types[partial], sizes[partial] = LINEAR[cell.dimension, cell.corners].vtk, cell.corners
         if count := np.count_nonzero(types != self.cells.types):
@@ -121,13 +121,13 @@ def _check(cells: Cells, node_count: int) -> list[int]:
     """The types present, once it is certain that the arrays agree with each other."""
     types, offsets, connectivity = cells.types, cells.offsets, cells.connectivity
     if len(offsets) != len(types) + 1 or offsets[0] or offsets[-1] != len(connectivity):
-        raise damaged("its elements and their nodes do not add up")
+        raise unreadable("its elements and their nodes do not add up")
     if not len(types):
         return []
     if len(connectivity) and not -1 <= connectivity.min() <= connectivity.max() < node_count:
-        raise damaged("an element uses a node that does not exist")
+        raise unreadable("an element uses a node that does not exist")
     present = [int(types[0])] if types.min() == types.max() else np.flatnonzero(np.bincount(types)).tolist()
     sizes, expected = np.diff(offsets), _SIZES[types if len(present) > 1 else present]
     if sizes.min() < 0 or ((sizes != expected) & (expected > 0)).any():
-        raise damaged("an element has the wrong number of nodes for its type")
+        raise unreadable("an element has the wrong number of nodes for its type")
     return present

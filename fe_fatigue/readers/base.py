@@ -74,6 +74,10 @@ class Field:
             raise InputError(f"'{self.name}': {unknown('location', str(self.location), get_args(Location))}")
 
 
+class VoigtField(Field):
+    """A field from a writer that is known to double the shears of its strains, in a format that does not say so."""
+
+
 @dataclass(frozen=True, eq=False)
 class State:
     """One stored solution: a step, an increment, a subcase or a mode."""

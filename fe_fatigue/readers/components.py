@@ -5,7 +5,7 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.tensors import COMPONENTS
-from fe_fatigue.readers.base import Field
+from fe_fatigue.readers.base import Field, VoigtField
 from fe_fatigue.readers.names import component, width, word
 
 FULL = ("xx", "xy", "xz", "yx", "yy", "yz", "zx", "zy", "zz")
@@ -98,6 +98,8 @@ def is_engineering(field: Field, stated: str | None, given: str | None) -> bool:
         raise InputError(f"this format stores {stated} shear strain, not {given}. Remove `shear_strain`.")
     if given or stated in ("tensor", "engineering"):
         return "engineering" in (given, stated)
+    if isinstance(field, VoigtField):
+        return True
     name, named = word(field.name), not isinstance(field.components, int) and not field.assumed
     numbered = named and all(each[-1:].isdigit() for each in field.components)  # type: ignore[union-attr]
     if width(field) == 9:

@@ -1,4 +1,4 @@
-"""Size limits, and the check that a header claims no more than its file can hold."""
+"""Size limits, and the refusals of a file that is damaged or is not understood."""
 
 from fe_fatigue.core.errors import InputError
 
@@ -9,7 +9,16 @@ AGAIN = "Copy it again, or write it again from the solver."
 
 
 def damaged(cause: str) -> InputError:
+    """For a file that breaks its own format: it stops short, or contradicts its header."""
     return InputError(f"{cause}, so the file is truncated or damaged. {AGAIN}")
+
+
+def unreadable(cause: str) -> InputError:
+    """For a file that may well be whole, but holds something that the reader does not expect."""
+    return InputError(
+        f"{cause}. If the program that wrote the file can open it, export the results another way, as docs/formats.md "
+        "describes. Otherwise write it again."
+    )
 
 
 def check_claim(count: int, what: str, room: float, limit: float = MAX_ITEMS) -> None:

@@ -22,24 +22,32 @@ _NAMES = {
     "equivalent plastic strain": "peeq eqps epeq nlepeq equivalentplasticstrain effectiveplasticstrain "
     "plasticstrainequivalent eqplasticstrain",
     "temperature": "t temp temperature temperatures ndtemp nt nt11 bfe bfetemp",
+    "displacement": "u disp displ depl displacement displacements",
 }
-ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
+# COMSOL's and Kratos's names, and other measures, which are used only where a file has none of those above.
+_SECOND_CHOICES = {
+    "stress": "solids solidsgp stressvector pk2stress pk2stressvector",
+    "total strain": "solide strainvector greenlagrangestrain greenlagrangestrainvector almansistrainvector",
+}
+ROLES = {name: role for table in (_NAMES, _SECOND_CHOICES) for role, names in table.items() for name in names.split()}
 # Words that say where or how a field is stored, not what it is.
 _FILLER = re.compile(
     r"nodal|nodes?|points?|cells?|elements?|elemental|tensor|field|avg|average|averaged|centroid|integration"
-    r"|cauchy|elno|elga|noeu|elem"
+    r"|cauchy|elno|elga|noeu|elem|gauss|evaluation"
 )
-_PAIR = re.compile(r"(.*?)[\s_.:\-\[(]*([xyz]{2}|(?<!\d)[0-3]{2})[\])]?", re.IGNORECASE)
-_SINGLE = re.compile(r"(.*?)[\s_.:\-\[(]*([xyz])[\])]?", re.IGNORECASE)
-_SHEAR_STEMS = {"tau": "sigma", "t": "s", "τ": "σ"}
+_COMPONENT = r"(.*?)[\s_.,:\-\[(]*({})(?:[\])]|[\s_-]component)?"
+_PAIR = re.compile(_COMPONENT.format(r"[xyz]{2}|(?<!\d)[0-3]{2}"), re.IGNORECASE)
+_SINGLE = re.compile(_COMPONENT.format("[xyz]"), re.IGNORECASE)
+_SHEAR_STEMS = {"tau": "sigma", "t": "s", "τ": "σ", "gm": "eps"}
 
 
 @lru_cache(maxsize=4096)
 def word(name: str) -> str:
     """A field's name, less case, punctuation and filler. Code_Aster puts the result's name in front of it."""
-    aster = re.search(r"(SIEF|SIGM|EPSI|EPSG|EPME|EPMG|EPSP|TEMP)(_(ELNO|ELGA|NOEU))?$", name)
+    aster = re.search(r"(SIEF|SIGM|EPSI|EPSG|EPME|EPMG|EPSP|TEMP|DEPL)(_(ELNO|ELGA|NOEU))?$", name)
     if aster and (aster[2] or "__" in name or aster.start() == 8):
         return aster[1].lower()
+    name = re.sub(r"^(comp\d+\.)?solid\d*\.", "solid.", name)  # COMSOL numbers its components and its physics.
     name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.partition("@")[0]).lower()
     parts = re.findall(r"[^\W_]+", name.replace("σ", "sigma").replace("ε", "epsilon"))
     return "".join(dict.fromkeys(part for part in parts if not _FILLER.fullmatch(part))) or "".join(parts)
@@ -55,6 +63,23 @@ def role(field: Field) -> str | None:
     if named == "plastic strain" and scalar:
         return "equivalent plastic strain"
     return named if scalar == (named in ("temperature", "equivalent plastic strain")) else None
+
+
+def is_second_choice(field: Field) -> bool:
+    return any(word(field.name) in names.split() for names in _SECOND_CHOICES.values())
+
+
+def displacement_parts(fields: Sequence[Field]) -> list[Field]:
+    """The nodal displacement: one field, or a field for each axis in order, or none."""
+    nodal = [field for field in fields if field.location == "node"]
+    if whole := [field for field in nodal if role(field) == "displacement"]:
+        return whole[:1]
+    axes = {}
+    for field in nodal:
+        found = _SINGLE.fullmatch(field.name) or re.fullmatch(r"(.*?)[_.]?([123])", field.name)
+        if found and width(field) == 1 and ROLES.get(word(found[1])) == "displacement":
+            axes[found[2].lower().translate(str.maketrans("123", "xyz"))] = field
+    return [axes[axis] for axis in sorted(axes)] if {"x", "y"} <= axes.keys() else []
 
 
 def may_be_stress(name: str) -> bool:

@@ -1,6 +1,7 @@
 """Finds the reader for a file, and joins several files or objects into one content."""
 
 import warnings
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -8,15 +9,17 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.registry import CORE, Entry, registry
 from fe_fatigue.readers.base import Content, Reader
+from fe_fatigue.readers.formats import dialects
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, is_hdf5
 from fe_fatigue.readers.formats.vtk.memory import from_object
-from fe_fatigue.readers.limits import AGAIN, MAX_STEPS, check_claim
+from fe_fatigue.readers.limits import AGAIN, MAX_STEPS, check_claim, damaged, unreadable
 from fe_fatigue.readers.series import check_same_mesh
 
 _PLUGIN = (
@@ -32,6 +35,7 @@ _ELSEWHERE = {
     ".odb": "only Abaqus can open an .odb file. Export it as VMAP, or as VTU with ODB2VTK; or write S with "
     "Report > Field Output, and give the .inp as `file` and the .rpt as `results`.",
 }
+_BROKEN = (EOFError, zlib.error, ParseError)  # Any other exception may as well be the reader's fault as the file's.
 
 
 class _NamedError(InputError):
@@ -54,7 +58,8 @@ def blaming(name: str, doing: str = "it cannot be read") -> Iterator[None]:
         raise _NamedError(f"{name}: {doing} ({error}). Check the path and its permissions.") from None
     except (Exception, SystemExit) as error:
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
-        raise _NamedError(f"{name}: {doing} ({cause}). It may be truncated or damaged. {AGAIN}") from error
+        broken = isinstance(error, _BROKEN) or (isinstance(error, OSError) and "truncated file" in cause)
+        raise _NamedError(f"{name}: {(damaged if broken else unreadable)(f'{doing} ({cause})')}") from error
 
 
 @dataclass(frozen=True)
@@ -112,12 +117,15 @@ def add_states(whole: Content, source: Source, several: bool = True) -> None:
 def _open_one(source: Any, name: str) -> Source:
     if not isinstance(source, str | PathLike):
         with blaming(name):
-            return Source(name, "memory", from_object(source))
+            return Source(name, "memory", dialects.interpret(from_object(source)))
     path = Path(source)
     with blaming(str(path)):
         entry = _reader_of(path)
     plugin = "" if entry.origin == CORE else f" of {entry.origin}"
     content = _read(path, entry.item.read, f"the {entry.name} reader{plugin} cannot read it")
+    if entry.name in dialects.FORMATS:
+        with blaming(str(path)):
+            content = dialects.interpret(content)
     return Source(str(path), entry.name, content, entry.origin)
 
 

@@ -11,10 +11,12 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
+from fe_fatigue.model.cells import CellType
+from fe_fatigue.readers.assessed_cells import LINEAR
 from fe_fatigue.readers.base import Cells, Content, Field, Location, Numbering, State, Values
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, opened, stored, text
 from fe_fatigue.readers.formats.vmap_system import System
-from fe_fatigue.readers.limits import damaged
+from fe_fatigue.readers.limits import unreadable
 from fe_fatigue.readers.names import role
 from fe_fatigue.readers.parts import joined
 
@@ -82,9 +84,10 @@ def _part(group: Any, system: System, first_node: int, first_cell: int) -> tuple
     content = Content(points + system.origin(placed), node_ids=numbers)
     nodes, records = Numbering(numbers), stored(group["ELEMENTS/MYELEMENTS"]).reshape(-1)
     types, blocks, kept = records["myElementType"], [], [np.empty(0, np.int64)]
-    for kind in np.unique(types).tolist():
-        rows = np.flatnonzero(types == kind)
-        if cell := system.cell_type(kind):
+    sizes = np.array([len(each) for each in records["myConnectivity"]], np.int64)
+    for kind, size in np.unique(np.column_stack([types, sizes]), axis=0).tolist():
+        rows = np.flatnonzero((types == kind) & (sizes == size))
+        if cell := _cell_type(system, kind, size):
             blocks.append((cell.name, nodes.positions(np.stack(list(records["myConnectivity"][rows])))))
             kept.append(rows)
         else:
@@ -98,9 +101,14 @@ def _part(group: Any, system: System, first_node: int, first_cell: int) -> tuple
         if each.attrs.get("MYSETINDEXTYPE", 1) == 1 and "MYGEOMETRYSETDATA" in each:  # Not pairs of element and face.
             sets, among = (content.element_sets, cells) if each.attrs["MYSETTYPE"] else (content.node_sets, nodes)
             sets[text(each.attrs["MYSETNAME"])] = among.members(stored(each["MYGEOMETRYSETDATA"]))
-    sizes = np.array([len(each) for each in records["myConnectivity"]], np.int64)
     elements = Numbering(records["myIdentifier"], "element")
     return content, _Part(nodes, first_node, len(points), elements, types, sizes, places)
+
+
+def _cell_type(system: System, kind: int, size: int) -> CellType | None:
+    """Linear elements may be filed under the quadratic type of the same shape."""
+    cell = system.cell_type(kind)
+    return LINEAR[cell.dimension, size] if cell and size == cell.corners else cell
 
 
 def _state(path: Path, name: str, group: Any, parts: dict[str, _Part], system: System, content: Content) -> State:
@@ -141,18 +149,18 @@ def _values(variable: Any, part: _Part, location: Location, system: System) -> l
         nodes = part.nodes.positions(np.asarray(numbers)) if len(numbers) else np.arange(part.node_count)
         return [Values(data, nodes=part.first_node + nodes, axes=axes)]
     rows = part.elements.positions(np.asarray(numbers)) if len(numbers) else np.arange(len(part.types))
-    types, rules = part.types[rows], np.zeros(len(rows), int)
-    counts = part.sizes[rows] if location == "element-node" else np.ones(len(rows), int)
+    types, sizes, rules = part.types[rows], part.sizes[rows], np.zeros(len(rows), int)
+    counts = sizes if location == "element-node" else np.ones(len(rows), int)
     if location == "integration-point":
         own = stored(variable["MYINTEGRATIONTYPES"]).reshape(-1) if "MYINTEGRATIONTYPES" in variable else ()
         rules = np.broadcast_to(own, len(rows)) if len(own) else system.rules_of(types)
         counts = system.point_counts(rules)
     if counts.sum() != len(data):
-        raise damaged(f"{variable.name} has {len(data):,} rows where {counts.sum():,} belong")
+        raise unreadable(f"{variable.name} has {len(data):,} rows where {counts.sum():,} belong")
     starts, parts = np.cumsum(counts) - counts, []
-    for kind, rule in np.unique(np.column_stack([types, rules]), axis=0).tolist():
-        if cell := system.cell_type(kind):
-            same = np.flatnonzero((types == kind) & (rules == rule))
+    for kind, size, rule in np.unique(np.column_stack([types, sizes, rules]), axis=0).tolist():
+        if cell := _cell_type(system, kind, size):
+            same = np.flatnonzero((types == kind) & (sizes == size) & (rules == rule))
             block = data[starts[same, None] + np.arange(counts[same[0]])]
             points = system.points(rule, cell) if location == "integration-point" and block.shape[1] > 1 else None
             parts.append(Values(block, cells=part.places[rows[same]], points=points, axes=axes))

@@ -18,6 +18,11 @@ _VTK = np.array([0, 12, 13, 10, 25, 26, 24, 5, 22, 9, 23, 3, 21], np.uint8)
 # The quadratic brick and wedge list their upright edges before their top ones.
 _ORDERS = {4: [*range(12), 16, 17, 18, 19, 12, 13, 14, 15], 5: [*range(9), 12, 13, 14, 9, 10, 11]}
 _FREQUENCY, _BUCKLING = b"2", b"4"
+_NEXT_RECORD = re.compile(rb"    [123][CPU]|  100C| 9999")  # As binary integers, these would be beyond any limit.
+_ADDED = (
+    "CalculiX stores only the elements of the first step, and none that *MODEL CHANGE adds later. "
+    "Begin with a step in which all elements are active."
+)
 
 
 class Frd(Reader):
@@ -46,6 +51,7 @@ class _Parser:
         self.material_names: dict[int, str] = {}
         self.solver_steps: list[int] = []
         self.key: object = None
+        self.outgrown: dict[int, int] = {}  # For each solver step, its results' nodes that the mesh lacks.
 
     def parse(self) -> Content:
         step, increment, mode = 0, 0, 0
@@ -96,16 +102,16 @@ class _Parser:
             raise InputError("it holds more than one mesh. All steps must share one: solve without remeshing.")
 
     def _elements(self, line: bytes) -> None:
+        """A composite shell counts once in the header, but is written as a brick for each layer."""
         (count, form), start = _count_and_form(line), self.data.tell()
         if form >= records.FLOAT:
-            check_claim(count := count or 0, "elements", (len(self.data) - start) / 24)
-            heads, numbers, size = records.binary_elements(self.data[start : start + 96 * count], count)
-            self.data.seek(start + size)
+            following = _NEXT_RECORD.search(self.data, start)
+            self.data.seek(end := following.start() if following else len(self.data))
+            heads, numbers = records.binary_elements(self.data[start:end])
         else:
-            block = self._block(count, form, 0)
-            heads, numbers = records.text_elements(self.data[start : block.end], form)
-            if len(heads) != block.count:
-                raise damaged(f"it holds {len(heads):,} of its {block.count:,} elements")
+            heads, numbers = records.text_elements(self.data[start : self._block(count, form, 0).end], form)
+        if len(heads) < (count or 0):
+            raise damaged(f"it holds {len(heads):,} of its {count:,} elements")
         ids, types, _, materials = heads.T
         offsets = np.concatenate([[0], np.cumsum(records.SIZES[types])])
         nodes = self.nodes.positions(numbers)
@@ -129,9 +135,9 @@ class _Parser:
                 names.append(entry[5:13].decode().strip())
         count = int(line[24:36]) if line[24:36].strip() else None
         block = self._block(count, int(line[73:75].strip() or 0), len(names))
-        field = Field(
-            title[5:13].decode().strip(), "node", partial(_values, block, self.nodes, self.content.node_ids), names
-        )
+        field = Field(title[5:13].decode().strip(), "node", partial(self._values, block, step), names)
+        if step not in self.outgrown and field.name == "STRESS" and block.count != len(self.content.points):
+            self.outgrown[step] = int(np.count_nonzero(self.nodes.find(block.rows()[0]) < 0))
         states, key = self.content.states, (line[12:24], line[58:63], step, increment, mode)
         if key != self.key or any(each.name == field.name for each in states[-1].fields):
             modal = line[56:58].strip() in (_FREQUENCY, _BUCKLING) and float(line[12:24]) != 0
@@ -142,6 +148,16 @@ class _Parser:
             self.solver_steps.append(step)
             self.key = key
         states[-1].fields.append(field)  # type: ignore[attr-defined]
+
+    def _values(self, block: records.Block, step: int) -> Array | list[Values]:
+        numbers, values = block.rows()
+        if self.content.node_ids is not None and np.array_equal(numbers, self.content.node_ids):
+            return values
+        Numbering(numbers)
+        nodes = self.nodes.find(numbers)
+        if (nodes < 0).any() and not self.outgrown.get(step):
+            raise InputError(f"it has results at node {numbers[nodes.argmin()]}, which its mesh lacks. {_ADDED}")
+        return [Values(values[nodes >= 0], nodes=nodes[nodes >= 0])]
 
     def _finish(self) -> None:
         content = self.content
@@ -154,6 +170,11 @@ class _Parser:
             listed = ", ".join(f"{step} ends at {end}" for step, end in list(ends.items())[:12])
             listed += ", ..." * (len(ends) > 12)
             content.warnings.append(f"`steps` counts the stored increments, not CalculiX's steps: its step {listed}.")
+        if steps := [str(step) for step, count in self.outgrown.items() if count]:
+            content.warnings.append(
+                f"In CalculiX step {', '.join(steps)}, {max(self.outgrown.values()):,} nodes have a stress but are not "
+                f"in the stored mesh. They are not assessed, and the shortest life may be among them. {_ADDED}"
+            )
         if any(field.name == "STRESSI" for state in content.states for field in state.fields):
             content.warnings.append("The results are complex, and only their real part, STRESS, is read.")
 
@@ -161,11 +182,3 @@ class _Parser:
 def _count_and_form(line: bytes) -> tuple[int | None, int]:
     words = [int(word) for word in line[6:].split()]
     return (words[0] if words else None), (words[1] if len(words) > 1 else records.SHORT)
-
-
-def _values(block: records.Block, nodes: Numbering, node_ids: Array | None) -> Array | list[Values]:
-    numbers, values = block.rows()
-    if node_ids is not None and np.array_equal(numbers, node_ids):
-        return values
-    Numbering(numbers)
-    return [Values(values, nodes=nodes.positions(numbers))]

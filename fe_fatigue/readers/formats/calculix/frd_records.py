@@ -9,7 +9,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.readers.limits import check_claim, damaged
+from fe_fatigue.readers.limits import damaged
 
 SHORT, LONG, FLOAT, DOUBLE = range(4)
 SIZES = np.array([0, 8, 6, 4, 20, 15, 10, 3, 6, 4, 8, 2, 3])  # Nodes in each element type.
@@ -95,19 +95,19 @@ def text_elements(data: bytes, form: int) -> tuple[Array, Array]:
     return heads[:, 1:], nodes
 
 
-def binary_elements(data: bytes, count: int) -> tuple[Array, Array, int]:
-    """As `text_elements`, and the number of bytes that they take."""
+def binary_elements(data: bytes) -> tuple[Array, Array]:
+    """As `text_elements`."""
     words = np.frombuffer(data, "<i4", len(data) // 4)
     starts, place, ahead = [np.empty(0, np.int64)], 0, 16
-    while count:  # A run of one type at a time.
-        check_claim(count, "more elements", (len(words) - place) / 6)
+    while place + 1 < len(words):  # A run of one type at a time.
         step = 4 + int(_sizes(words[place + 1 : place + 2])[0])
-        same = words[place + 1 : place + step * min(ahead, count) : step] == words[place + 1]
+        same = words[place + 1 : place + step * ahead : step] == words[place + 1]
         run = len(same) if same.all() else int(same.argmin())
         starts.append(place + step * np.arange(run))
-        place, count, ahead = place + step * run, count - run, 2 * run + 16
-    check_claim(place, "words of elements", len(words), np.inf)
-    return *_split(words[:place], np.concatenate(starts), 4), 4 * place
+        place, ahead = place + step * run, 2 * run + 16
+    if 4 * place != len(data):
+        raise damaged("its last element is unfinished")
+    return _split(words, np.concatenate(starts), 4)
 
 
 def _sizes(types: Array) -> Array:

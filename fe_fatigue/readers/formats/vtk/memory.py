@@ -14,10 +14,12 @@ from fe_fatigue.model.cells import BY_NAME
 from fe_fatigue.readers.base import Cells, Content, Field, Location, State
 from fe_fatigue.readers.formats.abaqus import odb2vtk
 
-_NODE_IDS = re.compile(r"(original|global|ansys)?node(ids?|num|numbers?|labels?)")
-_CELL_IDS = re.compile(r"(original|global|ansys)?elem(ent)?(ids?|num|numbers?|labels?)")
+_NODE_IDS = re.compile(r"(original|global|ansys|kratos)?node(ids?|num|numbers?|labels?)")
+_CELL_IDS = re.compile(r"(original|global|ansys|kratos)?elem(ent)?(ids?|num|numbers?|labels?)")
 _MATERIALS = re.compile(r"(ansys)?mat(erial)?(ids?|type)?")
-_GROUPS = re.compile(r"(part|body|block|region|object|elementblock|property|cellentity)(ids?)?|gmshphysical|celltags")
+_GROUPS = re.compile(
+    r"(part|body|block|region|object|elementblock|property|properties|cellentity)(ids?)?|gmshphysical|celltags"
+)
 _MAX_GROUPS = 1000
 # Pixels and voxels, and Lagrange cells of the first and second order: (type, nodes) -> type, order.
 _EQUIVALENTS: dict[tuple[int, int], tuple[int, list[int] | None]] = {
@@ -25,6 +27,7 @@ _EQUIVALENTS: dict[tuple[int, int], tuple[int, list[int] | None]] = {
     (11, 8): (12, [0, 1, 3, 2, 4, 5, 7, 6]),
     **{(kind, size): (same, None) for kind, size, same in [(7, 3, 5), (7, 4, 9), (69, 3, 5), (69, 6, 22), (70, 4, 9)]},
     **{(kind, size): (same, None) for kind, size, same in [(70, 9, 28), (71, 4, 10), (71, 10, 24), (72, 8, 12)]},
+    **{(kind, size): (same, None) for kind, size, same in [(72, 27, 29), (73, 6, 13), (73, 18, 32)]},
 }
 
 

@@ -18,7 +18,7 @@ from fe_fatigue.readers.base import Content, Field, Reader, State
 from fe_fatigue.readers.formats.abaqus import odb2vtk
 from fe_fatigue.readers.formats.vtk.memory import from_dataset, is_label
 from fe_fatigue.readers.formats.vtk.vtk_header import Header, xml_type
-from fe_fatigue.readers.limits import check_claim, damaged
+from fe_fatigue.readers.limits import check_claim, unreadable
 from fe_fatigue.readers.names import may_be_stress
 from fe_fatigue.readers.series import check_same_mesh, differing
 
@@ -26,6 +26,8 @@ _COUNTS = re.compile(
     rb"\n(?:(?:POINTS|CELLS|CELL_TYPES|POLYGONS|LINES|VERTICES|POINT_DATA|CELL_DATA) +(\d+)(?: +(\d+))?"
     rb"|[!-~]{1,256} (\d+) (\d+) [a-z])"
 )
+# A newer version of the format, or an array that is marked as the vectors or tensors to show but has another width.
+_HARMLESS = re.compile(r"version|can ?not set attribute", re.IGNORECASE)
 
 
 class VtkXml(Reader):
@@ -56,7 +58,10 @@ class Vtk(Reader):
                 first, second, columns, rows = (int(word or 0) for word in words)
                 check_claim(max(first, second, columns * rows), "values", len(data), np.inf)
             if re.search(rb"\nASCII\s", data[:600], re.IGNORECASE) and not data[-1:].isspace():
-                raise damaged("its last line is unfinished")
+                raise InputError(
+                    "its last line has no line break, so its last number may be truncated. If the file is whole, "
+                    "add one; otherwise copy it again."
+                )
         reader = vtkDataSetReader()
         for kind in ("Scalars", "Vectors", "Tensors", "Fields", "Normals"):
             getattr(reader, f"ReadAll{kind}On")()
@@ -89,15 +94,19 @@ class Pvd(Reader):
         for file in files:
             with _member(file):
                 headers.append(Header(file))
-        with _member(files[-1]):
-            content = _open(headers[-1])
+        stressed = [each for each in headers if any(may_be_stress(array.name) for array in each.arrays)]
+        latest = (stressed or headers)[-1]
+        with _member(latest.path):
+            content = _open(latest)
         mesh, last = replace(content, states=[]), content.states.pop()
         for header, time in zip(headers, times, strict=True):
-            with _member(header.path):
-                if header.counts != headers[-1].counts:
-                    raise differing("it has another number of nodes or elements", files[-1].name)
-            later = partial(_member_values, header, mesh, files[-1].name)
-            fields = last.fields if header is headers[-1] else odb2vtk.arranged(mesh, header.fields(later))
+            if header.counts != latest.counts:
+                if stressed and header not in stressed:  # dolfinx writes each function on the nodes of its own space.
+                    continue
+                with _member(header.path):
+                    raise differing("it has another number of nodes or elements", latest.path.name)
+            later = partial(_member_values, header, mesh, latest.path.name)
+            fields = last.fields if header is latest else odb2vtk.arranged(mesh, header.fields(later))
             content.states.append(State(header.path.name, fields, time))
         content.files = [file for header in headers for file in header.files]
         return content
@@ -131,8 +140,8 @@ def _checked() -> Iterator[None]:
     output = window.GetOutput()
     text = output.decode(errors="replace") if isinstance(output, bytes) else output
     for message in re.split(r"(?:ERROR|(?:Generic )?Warning): In .*\n", text):
-        if message.strip() and "version" not in message.lower():
-            raise damaged(f"VTK reports '{' '.join(message.split('): ', 1)[-1].split())[:160]}'")
+        if message.strip() and not _HARMLESS.search(message):
+            raise unreadable(f"VTK reports '{' '.join(message.split('): ', 1)[-1].split())[:160]}'")
 
 
 def _read(header: Header, names: Collection[str]) -> Content:

@@ -14,7 +14,7 @@ from fe_fatigue.model.cells import CELL_TYPES
 from fe_fatigue.readers.base import Cells, Content, Field, Reader, State
 from fe_fatigue.readers.formats.hdf5 import fetch
 from fe_fatigue.readers.formats.vtk.memory import is_label, take_labels
-from fe_fatigue.readers.limits import check_claim, damaged
+from fe_fatigue.readers.limits import check_claim, damaged, unreadable
 from fe_fatigue.readers.series import check_same_mesh
 
 # XDMF's number for a type: its names, and VTK's number.
@@ -61,6 +61,8 @@ class _Document:
 
     def content(self) -> Content:
         grids = [grid for grid in self.root.iter("Grid") if grid.find("Grid") is None]
+        tags = [grid for grid in grids[1:] if grid.find("Topology") is not None and grid.find("Geometry") is None]
+        grids = [grid for grid in grids if grid not in tags]
         meshes = [grid for grid in grids if grid.find("Topology") is not None]
         if not meshes:
             raise InputError("it has no grid with a topology. Export the mesh with the results.")
@@ -80,9 +82,25 @@ class _Document:
         for field in content.states[0].fields if states else ():
             if field.components == 1 and (is_label(field.name) or field.name in whole):
                 take_labels(content, field)
+        for grid in tags:
+            self._take_tags(content, grid)
         stores = (self._store(item)[0] for item in self.root.iter("DataItem") if item.get("Format", "XML") != "XML")
         content.files = list(dict.fromkeys(stores))
         return content
+
+    def _take_tags(self, content: Content, grid: Element) -> None:
+        """dolfinx's mesh tags: a number for some of the mesh's cells, or for some of its faces, edges or vertices."""
+        tagged, mesh = self._cells(grid), content.cells
+        if not len(tagged):
+            return
+        nodes = tagged.connectivity.reshape(len(tagged), -1)
+        on_cells = (mesh.types == tagged.types[0]).all()
+        members = _rows_in(mesh.connectivity.reshape(len(mesh), -1), nodes) if on_cells else nodes
+        sets = content.element_sets if on_cells else content.node_sets
+        for attribute in grid.findall("Attribute"):
+            values = self._array(_child(attribute, "DataItem")).reshape(-1).astype(np.int64)
+            for value in np.unique(values):
+                sets[f"{attribute.get('Name')}={value}"] = np.unique(members[values == value])
 
     def _timed(self, grids: list[Element]) -> list[tuple[Element, float | None]]:
         """Each grid's time is its own, or is in its collection's list, or is its place in a temporal collection."""
@@ -96,19 +114,23 @@ class _Document:
         return [(grid, float(own[grid].attrib["Value"]) if grid in own else times.get(grid)) for grid in grids]
 
     def _mesh(self, grid: Element) -> Content:
-        geometry, topology = _child(grid, "Geometry"), _child(grid, "Topology")
+        geometry = _child(grid, "Geometry")
         layout = (geometry.get("GeometryType") or geometry.get("Type") or "XYZ").upper()
         columns = [self._array(item) for item in geometry.findall("DataItem")]
         points = np.column_stack(columns) if "_" in layout else columns[0].reshape(-1, len(layout))
+        return Content(points, self._cells(grid))
+
+    def _cells(self, grid: Element) -> Cells:
+        topology = _child(grid, "Topology")
         kind = (topology.get("TopologyType") or topology.get("Type") or "").lower()
         known = [vtk for names, vtk in _TYPES.values() if kind in names.split()]
         if not known and kind != "mixed":
             raise InputError(f"its topology '{kind}' is not read. Save it as an unstructured grid.")
         nodes = self._array(_child(topology, "DataItem")).astype(np.int64) - int(topology.get("BaseOffset", 0))
         if not known:
-            return Content(points, Cells.from_blocks(_mixed(nodes.reshape(-1))))
+            return Cells.from_blocks(_mixed(nodes.reshape(-1)))
         size = len(CELL_TYPES[known[0]].nodes) if known[0] in CELL_TYPES else int(topology.get("NodesPerElement", 1))
-        return Content(points, Cells.from_blocks([(known[0], nodes.reshape(-1, size))]))
+        return Cells.from_blocks([(known[0], nodes.reshape(-1, size))])
 
     def _field(self, attribute: Element) -> Field:
         item = _child(attribute, "DataItem")
@@ -160,8 +182,16 @@ class _Document:
 
 def _child(parent: Element, route: str) -> Element:
     if (child := parent.find(route)) is None:
-        raise damaged(f"a {parent.tag} lacks its {route}")
+        raise unreadable(f"a {parent.tag} has no {route} of its own")
     return child
+
+
+def _rows_in(cells: Array, wanted: Array) -> Array:
+    """Where each wanted cell is among `cells`, by its nodes in any order; or -1."""
+    _, numbers = np.unique(np.sort(np.vstack([cells, wanted]), axis=1), axis=0, return_inverse=True)
+    numbers, places = numbers.reshape(-1), np.full(len(numbers), -1)
+    places[numbers[: len(cells)]] = np.arange(len(cells))
+    return places[numbers[len(cells) :]]
 
 
 def _shape(item: Element) -> list[int]:
