@@ -11,10 +11,12 @@ from fe_fatigue.analysis.fatigue_settings import Fatigue
 from fe_fatigue.analysis.features import Feature, select
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.lives import all_lives
-from fe_fatigue.analysis.overload import overload
+from fe_fatigue.analysis.load_factor import life_to_reach, load_factor_map
+from fe_fatigue.analysis.overload import overload, overloaded
 from fe_fatigue.analysis.preparation import prepare
 from fe_fatigue.analysis.provenance import provenance
 from fe_fatigue.analysis.ranking import ranked
+from fe_fatigue.analysis.strain import about_yielding
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import Workers
 from fe_fatigue.core.registry import registry
@@ -36,14 +38,20 @@ def assess(
     method = case.evaluators[0].method
     masks = select(features, model, ~np.isnan(case.body.intensity))
     case, lives = all_lives(case, workers)
-    describe = Describer(case, lives, units, fatigue.design_life, _spread(fields))
+    target = life_to_reach(lives, fatigue.design_life)
+    describe = Describer(case, lives, units, target, _spread(fields))
     notes += [*checks.about_loading(fields, case), *material.unused(method.criterion, method.rule.constants)]
+    notes += [*checks.about_survival(fatigue.survival, case), *about_yielding(fields, case, lives)]
     notes = [*registry().failures.values(), *model.warnings, *material.warnings, *notes]
 
     def find() -> Findings:
-        spots = describe(ranked(case.body, lives, masks))
-        found = [*checks.about_inputs(case, lives, units), *notes, *checks.about_hotspots(spots, case, lives)]
-        return Findings(spots, list(dict.fromkeys(found)))
+        factors = None if target is None else load_factor_map(case, lives, target, workers)
+        spots = describe(ranked(case.body, lives, masks, factors, overloaded(case, lives)))
+        if factors is not None:
+            for spot in spots:  # Theirs are exact.
+                factors[spot.index] = np.inf if spot.load_factor is None else spot.load_factor
+        found = [*checks.about_inputs(case, lives, units), *notes, *checks.about_hotspots(spots, lives)]
+        return Findings(spots, list(dict.fromkeys(found)), factors)
 
     factor = equivalent_factor(case, units)
     return Assessment(

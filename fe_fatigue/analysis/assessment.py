@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fe_fatigue.analysis.hotspot import DetailedHotspot
-from fe_fatigue.analysis.verdict import Overload, Verdict, judge
+from fe_fatigue.analysis.verdict import Overload, Verdict, judge, tightest
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.units import Units
 from fe_fatigue.model.mesh import Mesh
@@ -20,6 +20,7 @@ class Findings:
 
     hotspots: list[DetailedHotspot]
     warnings: list[str]
+    load_factor: Array | None = None  # At every node.
 
 
 @dataclass(eq=False)
@@ -67,6 +68,16 @@ class Assessment:
     @property
     def warnings(self) -> list[str]:
         return self._findings.warnings
+
+    @property
+    def load_factor(self) -> Array | None:
+        """The factor on the load at which each node would just pass. None where there is no life to reach."""
+        return self._findings.load_factor
+
+    @property
+    def tightest(self) -> DetailedHotspot | None:
+        """The hot spot with the lowest load factor, which is the part's."""
+        return tightest(self.hotspots)
 
     @property
     def min_life(self) -> float:

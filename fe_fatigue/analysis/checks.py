@@ -6,6 +6,7 @@ import numpy as np
 
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.hotspot import DetailedHotspot
+from fe_fatigue.analysis.verdict import governing, unknown
 from fe_fatigue.core.status import MEANINGS, Status
 from fe_fatigue.core.units import Units
 from fe_fatigue.geometry.topology import BOUNDARY
@@ -13,7 +14,6 @@ from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.life.temperature import outside
 from fe_fatigue.notch.case import Case
 
-_LEADING = 3.0  # A spot's flags are warned of if its life is within this factor of the shortest, or it is a feature's.
 _LEAST_DISTANCE = 0.004  # mm. A real one, taken a thousand times too small, falls below it.
 _ADVICE = {
     "overload": "A fatigue life there is doubtful: check the load, or allow for yielding.",
@@ -33,9 +33,24 @@ def about_loading(fields: Fields, case: Case) -> Iterator[str]:
             f"{fields.model.name} holds plastic strain, which does not scale with the load: `ratio`, `scale` and "
             "channels miss the residual stress. Solve the unloading too, and cycle between the two `steps`."
         )
+
+
+def about_survival(survival: float | None, case: Case) -> Iterator[str]:
+    if survival is None or survival == 0.5:
+        return
+    if survival < 0.5:
+        yield (
+            f"`survival` = {survival:g} gives lives that most parts will not reach. If that is the probability of "
+            f"failure, set `survival` = {1 - survival:.10g}."
+        )
     for evaluator in case.evaluators:
         method = evaluator.method
-        if method.survival_factor != 1 and (bias := method.constants.get("mean_error", 0.0)) < -0.05:
+        if "threshold" in method.curve.keys and method.constants.get("threshold"):
+            yield (
+                f"`survival` shortens the lives above the `threshold` of {method.constants.material}, but does not "
+                "lower it. Below it, no damage is a median result."
+            )
+        if (bias := method.constants.get("mean_error", 0.0)) < -0.05:
             yield (
                 f"With {method.constants.material}, '{method.criterion.name}' predicts lives {10**-bias:.2g} times "
                 "the tested ones on average. `survival` allows for the scatter, not for that bias."
@@ -48,7 +63,7 @@ def about_inputs(case: Case, lives: Lives, units: Units) -> Iterator[str]:
     yield from _distance(case, units)
     yield from _temperature(case)
     body = case.body
-    missing, orphans = np.isnan(lives.life) & body.mesh.used, ~body.mesh.used
+    missing, orphans = unknown(lives.life, lives.status, body.mesh), ~body.mesh.used
     if missing.any():
         yield (
             f"{missing.sum():,} of {len(missing):,} nodes have a NaN, infinite or missing value and were not assessed "
@@ -112,13 +127,12 @@ def _temperature(case: Case) -> Iterator[str]:
         )
 
 
-def about_hotspots(spots: list[DetailedHotspot], case: Case, lives: Lives) -> Iterator[str]:
+def about_hotspots(spots: list[DetailedHotspot], lives: Lives) -> Iterator[str]:
     features = {spot.feature: spot for spot in reversed(spots) if spot.feature}.values()
-    leading = [spot for spot in spots if spot.life <= _LEADING * spots[0].life or spot in features]
+    ranks_to_warn_of = {spot.rank for spot in (*governing(spots), *features)}
+    leading = [spot for spot in spots if spot.rank in ranks_to_warn_of]
     for word, advice in _ADVICE.items():
-        ranks = [str(spot.rank) for spot in leading if word in spot.status]
-        searched = word == "non-proportional" and case.evaluators[0].reduction == "critical-plane"
-        if ranks and not searched:
+        if ranks := [str(spot.rank) for spot in leading if word in spot.concerns]:
             yield f"Hot spot{'s' * (len(ranks) > 1)} {', '.join(ranks)}: {word}. {MEANINGS[word]} {advice}"
     for spot in leading:
         if spot.mesh.advice:

@@ -6,17 +6,17 @@ import numpy as np
 
 from fe_fatigue.analysis.arithmetic import working
 from fe_fatigue.analysis.hotspot import DamagingCycle, DetailedHotspot, Profile
+from fe_fatigue.analysis.load_factor import hot_spot_factors
 from fe_fatigue.analysis.mesh_quality import quality
 from fe_fatigue.analysis.probe import Probe, probes
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.status import Status
 from fe_fatigue.core.units import Units
 from fe_fatigue.life.evaluator import Evaluator, Outcome
-from fe_fatigue.life.nodal_lives import Block, Lives, local
+from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.life.temperature import blend
 from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.effective import relative_gradient
-from fe_fatigue.notch.notch_lives import averaged
 
 _TURNING = 0.2  # The second extent of the stress history over its first, beyond which it is not proportional.
 _MOST_CYCLES = 10
@@ -31,13 +31,13 @@ class Describer:
     case: Case
     lives: Lives
     units: Units
-    design_life: float | None
+    life_to_reach: float | None  # For the load factors.
     spread: Array | None  # Between the elements at each node, over the stress there.
 
     def __call__(self, spots: list[tuple[int, str | None]]) -> list[DetailedHotspot]:
         sources = np.array([self._source(node) for node, _ in spots], int)
         with np.errstate(all="ignore"):
-            factors = self._load_factors(sources) if self.design_life and spots else [None] * len(spots)
+            factors = self._load_factors(sources)
             return [
                 self._one(rank, node, feature, factor)
                 for rank, ((node, feature), factor) in enumerate(zip(spots, factors, strict=True), 1)
@@ -128,24 +128,11 @@ class Describer:
         return cycles
 
     def _load_factors(self, nodes: Array) -> list[float | None]:
-        """By bisection on the whole load. None where no factor from 0.001 to 1000 gives the design life."""
-        case, along = self.case, self._is_averaged(nodes)
-
-        def passes(log_scale: Array) -> Array:
-            scale = np.exp(log_scale)
-            block = Block(case.body.states[nodes] * scale[:, None, None], np.ones(len(nodes), bool), case.shares(nodes))
-            life = local(case.evaluators, block).life
-            if along.any():
-                life[along] = averaged(case, nodes[along], scale[along])[0].life
-            return life >= self.design_life
-
-        low, high = np.full(len(nodes), np.log(1e-3)), np.full(len(nodes), np.log(1e3))
-        bracketed = passes(low) & ~passes(high)
-        for _ in range(26):
-            middle = (low + high) / 2
-            good = passes(middle)
-            low, high = np.where(good, middle, low), np.where(good, high, middle)
-        return [float(factor) if found else None for factor, found in zip(np.exp(low), bracketed, strict=True)]
+        """None where no load would fail the node."""
+        if self.life_to_reach is None:
+            return [None] * len(nodes)
+        factors = hot_spot_factors(self.case, self.lives, self.life_to_reach, nodes, self._is_averaged(nodes))
+        return [float(factor) if np.isfinite(factor) else None for factor in factors]
 
 
 def _curve(found: list[Probe]) -> tuple[Array, float]:

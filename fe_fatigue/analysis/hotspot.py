@@ -73,6 +73,11 @@ class DetailedHotspot(Hotspot):
     curve_life: float = 0.0  # Where `equivalent` meets that curve, in cycles.
     plane_searched: bool = False  # Whether every plane was tried, which allows for turning principal directions.
 
+    @property
+    def concerns(self) -> list[str]:
+        """Its status words, less any that the method has allowed for."""
+        return [word for word in self.status if not (word == "non-proportional" and self.plane_searched)]
+
     @cached_property
     def public(self) -> Hotspot:
         return Hotspot(**{each.name: getattr(self, each.name) for each in fields(Hotspot)})

@@ -10,6 +10,7 @@ from fe_fatigue.analysis.hotspot import DetailedHotspot
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.formatting import life_beside
 from fe_fatigue.core.status import MEANINGS, Status
+from fe_fatigue.model.mesh import Mesh
 
 if TYPE_CHECKING:
     from fe_fatigue.analysis.assessment import Assessment
@@ -57,16 +58,21 @@ def judge(result: "Assessment") -> Verdict:
     return Verdict(passed, reasons, too_short)
 
 
-def unknown(result: "Assessment") -> Array:
+def unknown(life: Array, status: Array, mesh: Mesh) -> Array:
     """The nodes of the assessed body that have no life, though nobody left them out."""
-    excluded = result.status & np.uint16(Status.EXCLUDED) > 0
-    return np.isnan(result.life) & result.mesh.used & ~excluded
+    excluded = status & np.uint16(Status.EXCLUDED) > 0
+    return np.isnan(life) & mesh.used & ~excluded
+
+
+def tightest(spots: list[DetailedHotspot]) -> DetailedHotspot | None:
+    factored = [spot for spot in spots if spot.load_factor is not None]
+    return min(factored, key=lambda spot: spot.load_factor or 0.0, default=None)
 
 
 def governing(spots: list[DetailedHotspot]) -> list[DetailedHotspot]:
     """Those whose life is near the shortest, and the one with the lowest load factor."""
-    tightest = min(spots, key=lambda spot: spot.load_factor or np.inf, default=None)
-    return [spot for spot in spots if spot.rank == 1 or spot is tightest or spot.life < NEAR_SHORTEST * spots[0].life]
+    lowest = tightest(spots)
+    return [spot for spot in spots if spot.rank == 1 or spot is lowest or spot.life < NEAR_SHORTEST * spots[0].life]
 
 
 def _nodes(count: int) -> str:
@@ -90,7 +96,7 @@ def _overload(result: "Assessment") -> Iterator[str]:
 
 
 def _gaps(result: "Assessment") -> Iterator[str]:
-    gaps = unknown(result)
+    gaps = unknown(result.life, result.status, result.mesh)
     if gaps.any():
         yield (
             f"Not assessed: no finite stress, strain or temperature at {_nodes(int(gaps.sum()))} of the body, such as "
@@ -101,6 +107,5 @@ def _gaps(result: "Assessment") -> Iterator[str]:
 def _doubts(result: "Assessment") -> Iterator[str]:
     spots = governing(result.hotspots)
     for word in _DOUBTS.words:
-        flagged = [spot for spot in spots if word in spot.status]
-        if ranks := [str(spot.rank) for spot in flagged if not (word == "non-proportional" and spot.plane_searched)]:
+        if ranks := [str(spot.rank) for spot in spots if word in spot.concerns]:
             yield f"In doubt: hot spot{'s' * (len(ranks) > 1)} {', '.join(ranks)}, flagged {word}. {MEANINGS[word]}"

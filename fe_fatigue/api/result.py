@@ -23,6 +23,7 @@ class Result(Front[Assessment]):
     local_life = Shown[Array]()  # Without the notch method.
     equivalent = Shown[Array]()
     status = Shown[Array]()  # uint16 bits of `Status`
+    load_factor = Shown[Array | None]()  # None without a design life, unless nothing takes damage.
     node_ids = Shown[Array]()
     min_life = Shown[float]()
     life_unit = Shown[str]()  # "cycles" or "repeats"

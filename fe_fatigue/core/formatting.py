@@ -28,7 +28,7 @@ def life_text(life: float, figures: int = 3) -> str:
     if math.isinf(life):
         return "no damage"
     rounded = float(f"{life:.{figures}g}")
-    return f"{rounded:,.0f}" if rounded.is_integer() and rounded < 1e7 else f"{rounded:.{figures}g}"
+    return f"{rounded:,.0f}" if rounded.is_integer() and rounded < 1e7 else f"{rounded:,.{figures}g}"
 
 
 def life_beside(life: float, design_life: float | None) -> str:

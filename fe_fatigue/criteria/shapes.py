@@ -155,6 +155,16 @@ class Kneed(Curve):
         return np.where(life > self.cycles, lower, self.upper._equivalent(life))
 
 
+def with_knees_at(curve: Curve, factor: float) -> Curve:
+    """The curve with each knee at `factor` times its life, along the part above it."""
+    if isinstance(curve, Scaled):
+        return Scaled(with_knees_at(curve.base, factor), curve.factor)
+    if isinstance(curve, Kneed):
+        own_keys = curve.keys[len(curve.upper.keys) :]
+        return Kneed(with_knees_at(curve.upper, factor), curve.cycles * factor, curve.second_slope, own_keys)
+    return curve
+
+
 def two_term_root(value: Array, first: Array | float, b: float, second: Array | float, c: float) -> Array:
     """The x at which first x^b + second x^c equals the value, for negative b and c.
 

@@ -17,6 +17,7 @@ from fe_fatigue.core.registry import CORE, Entry, registry
 from fe_fatigue.core.status import Status
 from fe_fatigue.criteria.base import Criterion, Cycles, curve_for
 from fe_fatigue.criteria.curves import Curve
+from fe_fatigue.criteria.shapes import with_knees_at
 from fe_fatigue.damage.base import DamageRule, Spectrum
 from fe_fatigue.loading.reductions import Ends
 from fe_fatigue.materials import DataSet
@@ -51,7 +52,9 @@ class Method:
         if survival is None:
             return cls(chosen, rule, constants, curve)
         scatter = constants.require([SD], f"With the criterion '{chosen.name}', `survival`")["sd"]
-        return cls(chosen, rule, constants, curve, 10 ** (-NormalDist().inv_cdf(survival) * scatter))
+        factor = 10 ** (-NormalDist().inv_cdf(survival) * scatter)
+        # A knee's strength scatters too. It falls along the curve, so that after the factor it keeps its life.
+        return cls(chosen, rule, constants, with_knees_at(curve, 1 / factor), factor)
 
     @property
     def criterion(self) -> Criterion:

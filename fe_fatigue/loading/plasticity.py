@@ -23,6 +23,11 @@ class NotchRule(NamedTuple):
         stress, extra = _follow(rows, repeats, *self)
         return stress.reshape(signals.shape), extra.reshape(signals.shape)
 
+    def elastic(self, stress: Array) -> Array:
+        """The elastic stress that gives a true tensile stress on first loading."""
+        plastic = (stress / self.strength) ** (1 / self.hardening)
+        return np.sqrt(stress * (stress + self.weight * self.youngs_modulus * plastic))
+
 
 def notch_rule(name: str, constants: Constants) -> NotchRule | None:
     if name == "none":

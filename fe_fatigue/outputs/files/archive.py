@@ -54,6 +54,8 @@ def write_archive(result: Assessment, path: Path) -> None:
         **{name: getattr(result, name) for name in _NODAL},
         **{f"mesh/{name}": getattr(result.mesh, name) for name in _MESH},
     }
+    if result.load_factor is not None:
+        arrays["load_factor"] = result.load_factor
     # From its 1.8 layout on, HDF5 keeps checksums of its own structures.
     with path.open("w+b") as stream, h5py.File(stream, "w", libver=("v108", "v108")) as file:
         file.attrs["generator"] = np.bytes_(_GENERATOR)
@@ -103,7 +105,8 @@ def _array(file: h5py.File, name: str) -> Array:
 
 def _result(file: h5py.File) -> Assessment:
     record = json.loads(_array(file, "record").tobytes())
-    findings = Findings([_hotspot(spot) for spot in record["hotspots"]], record["warnings"])
+    factors = _array(file, "load_factor") if "load_factor" in file else None
+    findings = Findings([_hotspot(spot) for spot in record["hotspots"]], record["warnings"], factors)
     result = Assessment(
         **{name: _array(file, name) for name in _NODAL},
         life_unit=record["life_unit"],

@@ -29,6 +29,8 @@ def point_arrays(result: Assessment) -> dict[str, Array]:
         }
         if result.design_life is not None:
             arrays["damage"] = result.design_life / result.life
+    if result.load_factor is not None:
+        arrays["load_factor"] = result.load_factor
     return arrays
 
 

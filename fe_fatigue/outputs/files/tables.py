@@ -44,6 +44,7 @@ def summary_text(result: Assessment, warnings: list[str]) -> str:
         "design_life": result.design_life,
         "passed": result.passed,
         "reasons": result.reasons,
+        "load_factor": result.tightest and result.tightest.load_factor,
         "nodes": len(result.life),
         "not_assessed": not_assessed(result),
         "units": {"stress": units.stress, "length": units.length, "equivalent": result.equivalent_unit},
@@ -61,7 +62,7 @@ def hotspots_text(result: Assessment) -> str:
         [
             spot.rank,
             spot.node,
-            *spot.position,
+            *(None if np.isnan(value) else value for value in spot.position),
             *(getattr(spot, name) for name in _VALUES),
             *(spot.direction or ("", "", "")),
             " ".join(spot.status),

@@ -1,0 +1,107 @@
+"""The factor on the load at which a node would just pass: it reaches the design life, or else the strength."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.parallel import Workers, slices
+from fe_fatigue.core.status import Status
+from fe_fatigue.life.evaluator import Evaluator, Outcome
+from fe_fatigue.life.nodal_lives import Block, Lives, local, strength
+from fe_fatigue.life.scaling import factor_for_equivalent, factor_for_life
+from fe_fatigue.notch.case import Case
+from fe_fatigue.notch.notch_lives import averaged
+
+_MAP, _HOT_SPOT = 1e-3, 1e-8  # Tolerances, as a share of the factor.
+
+
+def life_to_reach(lives: Lives, design_life: float | None) -> float | None:
+    """Without a design life there is a factor only where nothing takes damage: the one at which damage begins."""
+    return design_life or (np.inf if np.isinf(np.nanmin(lives.life)) else None)
+
+
+@dataclass(frozen=True)
+class _Nodes:
+    """Some nodes, with all that a thread needs to try them at other loads."""
+
+    evaluators: list[Evaluator]
+    states: Array
+    shares: Array
+    found: Outcome  # At the job's load, after any averaging.
+    is_local: bool  # Whether that is what the nodes' own stresses give.
+
+    @classmethod
+    def of(cls, case: Case, lives: Lives, nodes: Array) -> "_Nodes":
+        found = Outcome(lives.life[nodes], lives.equivalent[nodes], lives.status[nodes], lives.peak[nodes])
+        shares = np.broadcast_to(case.shares(nodes), (len(case.evaluators), len(nodes)))
+        return cls(case.evaluators, case.body.states[nodes], shares, found, case.notch.method == "none")
+
+    def local(self, rows: Array, scale: Array) -> Outcome:
+        if self.is_local and (scale == 1).all():
+            return Outcome(*(each[rows] for each in self.found))
+        states = self.states[rows] * scale[:, None, None]
+        return local(self.evaluators, Block(states, np.ones(len(rows), bool), self.shares[:, rows]))
+
+    def static_factor(self) -> Array:
+        """The one that brings the peak stress to the strength. Before a plasticity rule, the two are proportional."""
+        stresses = np.array([strength(self.evaluators, self.shares), self.found.peak])
+        leading = self.shares.argmax(axis=0)
+        for index, evaluator in enumerate(self.evaluators):
+            if evaluator.rule:
+                stresses[:, leading == index] = evaluator.rule.elastic(stresses[:, leading == index])
+        return stresses[0] / stresses[1]
+
+
+def load_factor_map(case: Case, lives: Lives, life: float, workers: Workers) -> Array:
+    """At every node; NaN where it has no life. Paths are not followed again: see `_relief`."""
+    assessed, factors = np.flatnonzero(~np.isnan(lives.life)), np.full(len(lives.life), np.nan)
+    parts = [assessed[part] for part in slices(len(assessed), case.evaluators[0].block_size)]
+    # The map is made when it is first asked for, and by then a cluster may have closed.
+    factors[assessed] = np.concatenate(workers.here(partial(_mapped, case, lives, life), parts))
+    within = lives.status & np.uint16(Status.WITHIN_NOTCH) > 0
+    factors[within] = np.maximum(factors[within], np.nanmin(factors[~within]))  # Only a notch's root governs.
+    return factors
+
+
+def _mapped(case: Case, lives: Lives, life: float, nodes: Array) -> Array:
+    some = _Nodes.of(case, lives, nodes)
+    with np.errstate(all="ignore"):
+        relief = _relief(some)
+
+        def at_scale(rows: Array, scale: Array) -> Outcome:
+            return some.local(rows, scale * relief[rows])
+
+        factors = factor_for_life(at_scale, some.evaluators, some.shares, life, some.static_factor(), _MAP)
+    return _consistent(factors, some.found, life)
+
+
+def _relief(some: _Nodes) -> Array:
+    """The share of its own stresses that gives each node its averaged equivalent. It is taken to hold at any load."""
+    if some.is_local:
+        return np.ones(len(some.states))
+    relief = factor_for_equivalent(some.local, some.found.equivalent, _MAP)
+    return np.where((relief > 0) & np.isfinite(relief), relief, 1.0)
+
+
+def hot_spot_factors(case: Case, lives: Lives, life: float, nodes: Array, on_path: Array) -> Array:
+    """With the paths of the nodes that are `on_path` averaged again at each load."""
+    some = _Nodes.of(case, lives, nodes)
+
+    def at_scale(rows: Array, scale: Array) -> Outcome:
+        outcome, along = some.local(rows, scale), on_path[rows]
+        if along.any():
+            for own, mean in zip(outcome, averaged(case, nodes[rows][along], scale[along])[0], strict=True):
+                own[along] = mean
+        return outcome
+
+    with np.errstate(all="ignore"):
+        factors = factor_for_life(at_scale, some.evaluators, some.shares, life, some.static_factor(), _HOT_SPOT)
+    return _consistent(factors, some.found, life)
+
+
+def _consistent(factors: Array, found: Outcome, life: float) -> Array:
+    """No tolerance may carry a factor across 1, against the verdict."""
+    passes = (found.life >= life) & (found.status & np.uint16(Status.OVERLOAD) == 0)
+    return np.where(passes, np.maximum(factors, 1.0), np.minimum(factors, np.nextafter(1.0, 0.0)))
