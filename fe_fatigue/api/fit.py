@@ -5,9 +5,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from fe_fatigue.core.staging import write_all
 from fe_fatigue.materials.fitting.fits import FittedTable, fit_table
 from fe_fatigue.materials.fitting.scores import DetailedFit, Fit
-from fe_fatigue.outputs.files.material_file import write_material
+from fe_fatigue.outputs.files.material_file import fitted_material
 
 
 class Fits(list[Fit]):
@@ -19,14 +20,16 @@ class Fits(list[Fit]):
         self._table = table
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a material file that holds every fit."""
-        write_material(Path(path), self._detailed(), self._table.shared, self._table.source)
+        """Write a material file that holds every fit. It replaces only a file that a fit wrote and nobody edited."""
+        write_all({Path(path): fitted_material(Path(path), self._detailed(), self._table)})
 
     def plot(self, path: str | PathLike[str]) -> list[Path]:
         """Draw the best fits, as PNG, SVG or PDF. Several temperatures get a file each. Returns the files."""
-        from fe_fatigue.outputs.pictures.fit_figure import draw
+        from fe_fatigue.outputs.pictures.fit_figure import pictures
 
-        return draw(Path(path), self._detailed(), self._table.source.name)
+        files = pictures(Path(path), self._detailed(), self._table.source.name)
+        write_all(files)
+        return list(files)
 
     def _detailed(self) -> list[DetailedFit]:
         """Those that are still in the list, in its order."""
@@ -40,13 +43,15 @@ def fit(
     *,
     curve: str = "power",
     through_ratio: float | None = None,
+    where: Mapping[str, Any] | None = None,
     **constants: Any,
 ) -> Fits:
     """Fit criteria to fatigue tests: a CSV, TSV or xlsx file, or columns by their headers, as in a dict or a DataFrame.
 
-    By default every criterion that the columns allow is fitted. `curve` is "power", "two-term" or "threshold".
+    By default every criterion that the columns allow is fitted. `curve` is "power", "two-term", "threshold"
+    or "knee", a line with a fatigue limit. `where` selects rows by a column's value or values: {"heat": ["A", "B"]}.
     With `through_ratio` the curves are drawn through the tests at that ratio alone, and scored on all.
     A constant given by keyword, in MPa and mm, is used as it is. So are `stress_ratio`, `strain_ratio` and
     `temperature`, for a table without that column.
     """
-    return Fits(fit_table(tests, criteria, curve, through_ratio, constants))
+    return Fits(fit_table(tests, criteria, curve, through_ratio, constants, where))

@@ -16,6 +16,7 @@ from fe_fatigue.cli.common import (
     print_table,
     warn,
 )
+from fe_fatigue.core.errors import InputError
 
 if TYPE_CHECKING:
     from fe_fatigue.materials.fitting.fits import FittedTable
@@ -28,9 +29,12 @@ def command(
         list[str] | None,
         typer.Option("--criterion", metavar="NAME", help="Fit this one; may be repeated. Default: all that can be."),
     ] = None,
-    curve: Annotated[str, typer.Option(metavar="SHAPE", help="power, two-term or threshold.")] = "power",
+    curve: Annotated[str, typer.Option(metavar="SHAPE", help="power, two-term, threshold or knee.")] = "power",
     through_ratio: Annotated[
         float | None, typer.Option(metavar="R", help="Draw the curves through this ratio alone, and score them on all.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Fit only these rows; may be repeated.")
     ] = None,
     settings: Annotated[
         list[str] | None,
@@ -47,24 +51,23 @@ def command(
 ) -> None:
     """Fit criteria to fatigue tests, and rank them."""
     from fe_fatigue.api.fit import Fits
+    from fe_fatigue.core.staging import write_all
     from fe_fatigue.materials.fitting.fits import fit_table
+    from fe_fatigue.outputs.files.material_file import fitted_material
 
     load_plugins(plugins)
-    table = fit_table(tests, criteria, curve, through_ratio, parse_constants(settings))
+    table = fit_table(tests, criteria, curve, through_ratio, parse_constants(settings), _selection(where or []))
     fits = Fits(table)
     warn(fits.warnings)
     picture = None if no_pictures else picture or (output.with_suffix(".png") if output else None)
+    written = {output: fitted_material(output, table.fits, table)} if output else {}
     if picture:
-        from fe_fatigue.outputs.pictures.fit_figure import picture_files
+        from fe_fatigue.outputs.pictures.fit_figure import pictures
 
-        picture_files(picture, table.fits)  # A refusal must come before the material is replaced.
-    written = []
+        written |= pictures(picture, table.fits, table.source.name)
+    write_all(dict(reversed(written.items())))  # The material last: if anything fails, it is as it was.
     if output:
-        fits.save(output)
-        written.append(output)
         warn(_lacks_for_hooke(table))
-    if picture:
-        written += fits.plot(picture)
     if as_json:
         warn(dict.fromkeys(f"{each.criterion}: {note}" for each in fits for note in each.notes))
         print_json(fits)
@@ -73,6 +76,17 @@ def command(
             _show([each for each in fits if each.temperature == temperature])
     hint = "Add -o MATERIAL.toml to keep the fits as a material, with a picture."
     print(f"Wrote {', '.join(map(str, written))}" if written else hint, file=sys.stderr)
+
+
+def _selection(texts: list[str]) -> dict[str, list[str]]:
+    """From `--where COLUMN=VALUE`. A column that is named twice may hold either value."""
+    selection: dict[str, list[str]] = {}
+    for text in texts:
+        column, equals, value = text.partition("=")
+        if not equals or not column.strip():
+            raise InputError(f"--where {text}: write COLUMN=VALUE, such as --where heat=A.")
+        selection.setdefault(column.strip().casefold(), []).append(value.strip())
+    return selection
 
 
 def _lacks_for_hooke(table: "FittedTable") -> list[str]:

@@ -92,6 +92,7 @@ THRESHOLD_SIF_RANGE = Constant(
 )
 FATIGUE_LIMIT_RANGE = Constant("fatigue_limit_range", "plain fatigue limit, as a range", "stress", bounds=POSITIVE)
 SD = Constant("sd", "standard deviation of log10 life", bounds=(0.0, 5.0))
+FATIGUE_LIMIT_SD = Constant("fatigue_limit_sd", "standard deviation of log10 of the fatigue limit", bounds=(0.0, 1.0))
 MEAN_ERROR = Constant("mean_error", "mean of log10 tested life less log10 predicted life")
 MIN_LIFE = Constant("min_life", "shortest tested life", bounds=POSITIVE)
 MAX_LIFE = Constant("max_life", "longest tested life", bounds=POSITIVE)

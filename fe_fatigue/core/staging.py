@@ -18,9 +18,31 @@ _PREFIX = ".fe-fatigue-partial-"
 
 def write_whole(path: Path, data: bytes) -> None:
     """Write one file, or leave what was there."""
-    with staging(path.parent) as stage:
-        (stage / path.name).write_bytes(data)
-        (stage / path.name).replace(path)
+    write_all({path: data})
+
+
+def write_all(files: Mapping[Path, bytes]) -> None:
+    """Write these files, in any folders. None is replaced until all are on the disk; then they are, in order."""
+    folders = {path: path.parent.resolve() for path in files}
+    staged, replaced = {}, []
+    with ExitStack() as stack:
+        for folder in sorted(set(folders.values())):  # One order, so that two writers cannot wait for each other.
+            here = [path for path in files if folders[path] == folder]
+            stage = stack.enter_context(staging(here[0].parent))
+            for path in here:
+                staged[path] = stage / path.name
+                staged[path].write_bytes(files[path])
+        with _undisturbed():
+            for path in files:
+                try:
+                    staged[path].replace(path)
+                except OSError as error:
+                    done = f"Only {', '.join(replaced)} was written" if replaced else "Nothing has changed"
+                    raise InputError(
+                        f"Cannot write {path}: {error.strerror or error}. {done}. "
+                        "Close any program that holds it open, or choose another name."
+                    ) from error
+                replaced.append(str(path))
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -64,6 +65,15 @@ class Table:
         if not found:
             raise InputError(f"{self.path}: {unknown('column', str(key), (each.name for each in self.columns))}")
         return found[0]
+
+    def only(self, chosen: Array) -> "Table":
+        """The rows of a mask. Their numbers are read with the whole table's decimal mark."""
+        headers = [""] * self._width
+        for column in self.columns:
+            headers[column.number - 1] = column.header
+        part = Table(self.path, headers, list(compress(self._lines, chosen)), self.rows[chosen], self._delimiter)
+        part.warnings, part._marks = self.warnings, self._marks
+        return part
 
     def texts(self, column: Column | str | int) -> list[str]:
         return self._cells[self.column(column).number - 1]

@@ -1,4 +1,6 @@
 import json
+import shlex
+import shutil
 
 import meshio
 import numpy as np
@@ -9,7 +11,7 @@ import fe_fatigue as ff
 from fe_fatigue.api.front import behind
 from fe_fatigue.materials.files import LIBRARY
 from tests.fitting.samples import walker_tests, write_csv
-from tests.manual import blocks
+from tests.manual import ROOT, blocks
 
 IRON = LIBRARY / "data" / "iron-based.csv"
 
@@ -103,12 +105,18 @@ def test_run_takes_the_written_material_as_it_is(cli, tmp_path, criterion, ratio
     assert ("extrapolated" in summary["hotspots"][0]["status"]) == extrapolated
 
 
-def test_the_manuals_examples(tmp_path, monkeypatch):
+def test_the_manuals_examples(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "tests.csv").write_text(blocks("docs/fitting.md", "csv")[0])
-    assert ff.fit("tests.csv", "walker-strain")[0].tests == 5
-    (tmp_path / "tests.csv").write_text(IRON.read_text())
-    exec(blocks("docs/fitting.md", "python")[0], {})
+    shutil.copytree(ROOT / "example_models" / "runway_hole", tmp_path / "example_models" / "runway_hole")
+    for name, table in zip(("tests.csv", "steel.csv"), blocks("docs/fitting.md", "csv"), strict=False):
+        (tmp_path / name).write_text(table)
+    for line in "".join(blocks("docs/fitting.md", "sh")).splitlines():
+        outcome = cli(*shlex.split(line)[1:], "--no-pictures")
+        assert outcome.status == 0, outcome.err
+    assert 1 < ff.Result.open("runway_hole-results").min_life < 1e9
+    assert 190 < behind(ff.material("steel.toml")).datasets[0].constants("swt")["fatigue_strength"] < 210
+    for example in blocks("docs/fitting.md", "python"):
+        exec(example, {})
     assert behind(ff.material("alloy.toml")).datasets[0].constants("walker-strain")["poissons_ratio"] == 0.3
     assert (tmp_path / "alloy.png").is_file()
 

@@ -13,8 +13,8 @@ from fe_fatigue.materials.fitting.regression import Solution, Undetermined, solv
 from fe_fatigue.materials.fitting.specimens import Specimens
 
 Equivalent = Callable[[Mapping[str, float]], Array]  # The tests' equivalents, given trial constants.
-CURVES = ("power", "two-term", "threshold")
-_NO_TREND = "the tests do not show life falling as the load rises. Add tests over a wider range of loads"
+CURVES = ("power", "two-term", "threshold", "knee")
+NO_TREND = "the tests do not show life falling as the load rises. Add tests over a wider range of loads"
 
 
 @dataclass
@@ -52,7 +52,7 @@ def fit_curve(
         raise Undetermined("a curve needs failed tests at two loads or more. Add tests")
     slope = np.cov(x, y)[0, 1] / np.var(x, ddof=1)
     if slope > -1e-3 and not free:
-        raise Undetermined(_NO_TREND)
+        raise Undetermined(NO_TREND)
     slope = min(slope, -1.0) if free else slope
     line = [
         _Unknown("coefficient", x.mean() - y.mean() / slope, _power_of_ten),
@@ -64,7 +64,7 @@ def fit_curve(
 
     found = _estimate(predict, np.log10(tests.life), tests.runout, [*line, *map(_own, free)])
     if not -10 < found.values["exponent"] < 0:
-        raise Undetermined(_NO_TREND)
+        raise Undetermined(NO_TREND)
     if shape != "power":
         own = [_own(each, found.values[each.name]) for each in free]
         least = float(equivalent(found.values)[~tests.runout].min())
@@ -77,7 +77,7 @@ def fit_curve(
             raise Undetermined(unsettled) from None
         found.doubts = [unsettled] * bool(found.doubts)
     low, high = found.intervals.get("exponent", (-1.0, -1.0))
-    found.doubts += [_NO_TREND] * bool(low < 0 < high)
+    found.doubts += [NO_TREND] * bool(low < 0 < high)
     return found
 
 

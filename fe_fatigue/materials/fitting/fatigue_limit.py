@@ -1,10 +1,10 @@
 """A line with a fatigue limit, fitted to failures and run-outs by maximum likelihood.
 
-Each specimen has a limit of its own, which is log-normal. Loaded above it, the specimen fails at a log-normal life about the
-line. So a run-out was either below its own limit, or was stopped before it failed.
+Each specimen has a limit of its own, which is log-normal. Loaded above it, the specimen fails at a log-normal life
+about the line. So a run-out was either below its own limit, or was stopped before it failed.
 
-The limit's scatter shows only where some run-out is at a higher load than some failure. Otherwise the likeliest limit is
-sharp and lies anywhere between the two, and the lower end is taken. Loads and lives are in log10 throughout.
+The limit's scatter shows only where some run-out is at a higher load than some failure. Otherwise the likeliest limit
+is sharp and lies anywhere between the two, and the lower end is taken. Loads and lives are in log10 throughout.
 """
 
 from collections.abc import Callable
@@ -104,7 +104,10 @@ class LimitFit:
         found.values["knee_cycles"] = float(10 ** (line.life + line.slope * limit))
         both_ways = np.array([-1.0, 1.0])
         slopes = line.slope + both_ways * errors[1] * stdtrit(failures - 2, 0.975) * np.sqrt(failures / (failures - 2))
-        found.intervals["exponent"] = _pair(1 / slopes)
+        if slopes.max() < 0:
+            found.intervals["exponent"] = _pair(1 / slopes)
+        else:
+            found.notes.append("The failures hardly determine the slope: its interval includes 0. Test higher loads.")
         if scatter:
             found.values["fatigue_limit_sd"] = scatter
             found.intervals["fatigue_strength"] = _pair(10 ** (tests.middle + limit + 1.96 * both_ways * errors[2]))
@@ -117,8 +120,8 @@ class LimitFit:
         notes = [f"The fatigue limit is a median, shown up to {10 ** tests.life[tests.runout].max():.3g} cycles."]
         if not knee.scatter:
             notes.append(
-                "The limit's scatter is not determined, since no run-out that outlasts the line is at a higher load than "
-                "a failure. The limit is put at the highest load where at least half the tests ran out."
+                "The limit's scatter is not determined, since failures and run-outs do not overlap in load. "
+                "The limit is put at the highest load where at least half the tests ran out."
             )
         if knee.limit < tests.load.min() - _SAME_LOAD:
             notes.append("The limit lies below every tested load. Add tests there.")

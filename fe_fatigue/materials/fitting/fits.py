@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from fe_fatigue.core.constants import FATIGUE_STRENGTH, KNEE_CYCLES
 from fe_fatigue.core.errors import InputError, choose
 from fe_fatigue.core.registry import registry
 from fe_fatigue.criteria.base import Criterion
@@ -19,6 +20,7 @@ from fe_fatigue.materials.fitting.procedure import Procedure, plan
 from fe_fatigue.materials.fitting.reading import CONDITIONS, PROPERTIES, read_specimens
 from fe_fatigue.materials.fitting.regression import Undetermined
 from fe_fatigue.materials.fitting.scores import DetailedFit, score
+from fe_fatigue.materials.fitting.selection import selected
 from fe_fatigue.materials.fitting.specimens import Specimens
 from fe_fatigue.materials.keys import check, checked, doubts, is_finite_number
 from fe_fatigue.tables import read_table, table_of
@@ -32,6 +34,7 @@ class FittedTable:
     fits: list[DetailedFit] = field(default_factory=list)  # By rising temperature, and at each the best first.
     shared: dict[float | None, dict[str, Any]] = field(default_factory=dict)  # The constants that were not fitted.
     warnings: list[str] = field(default_factory=list)
+    where: Mapping[str, Any] = field(default_factory=dict)  # What the rows were selected by.
 
 
 def fit_table(
@@ -40,15 +43,17 @@ def fit_table(
     curve: str,
     through_ratio: float | None,
     constants: dict[str, Any],
+    where: Mapping[str, Any] | None = None,
 ) -> FittedTable:
     shape = choose("curve", curve, CURVES)
     names = [criteria] if isinstance(criteria, str) else list(criteria or ())
     asked = list(dict.fromkeys(registry().find("criteria", name).name for name in names))
     conditions = {key: constants.pop(key) for key in CONDITIONS if key in constants}
-    given = _given(constants, conditions)
+    given = _given(constants, conditions, shape)
     table = read_table(tests) if isinstance(tests, str | PathLike) else table_of(tests)
-    groups, warnings = read_specimens(table, conditions)
-    fitted, refusals = FittedTable(table.path), []
+    where = where or {}
+    groups, warnings = read_specimens(selected(table, where), conditions)
+    fitted, refusals, left_out = FittedTable(table.path, where=where), [], []
     fitted.warnings += warnings + doubts(given)
     if len(groups) > 1 and given:
         fitted.warnings.append(f"One value of {', '.join(f'`{key}`' for key in given)} serves every temperature.")
@@ -63,19 +68,44 @@ def fit_table(
         if found:
             fitted.shared[temperature] = shared
         at = "" if temperature is None else f" at {temperature:g} C"
-        refusals += [f"Not fitted{at}: {', '.join(failed)}: {reason}." for reason, failed in reasons.items()]
+        refusals += _refusals(reasons, at)
+        left_out += _condensed(reasons, at)
+        if bent := [f"'{each.criterion}'" for each in found if each.hides_a_limit]:
+            fitted.warnings.append(
+                f"The run-outs{at} show a fatigue limit. They flatten the single line of {', '.join(bent)}, "
+                "so lives near the knee come out too long. Fit with --curve knee."
+            )
     if not fitted.fits or set(asked) - {each.criterion for each in fitted.fits}:
         raise InputError("\n  ".join([f"{table.path}: cannot be fitted.", *refusals, *warnings]))
-    fitted.warnings += refusals
+    fitted.warnings += left_out
     return fitted
 
 
-def _given(constants: Mapping[str, Any], conditions: Mapping[str, Any]) -> dict[str, Any]:
+def _refusals(reasons: Mapping[str, Undetermined], at: str) -> list[str]:
+    """Each reason in full, with the criteria that it stops."""
+    stopped = _grouped({name: str(error).rstrip(".") for name, error in reasons.items()})
+    return [f"Not fitted{at}: {names}: {reason}." for reason, names in stopped.items()]
+
+
+def _condensed(reasons: Mapping[str, Undetermined], at: str) -> list[str]:
+    """The same, but with one line for all the criteria that only need more than the table holds."""
+    lacks = _grouped({name: error.lack for name, error in reasons.items() if error.lack})
+    listed = "; ".join(f"{lack} ({names})" for lack, names in lacks.items())
+    line = f"Not fitted{at}, for lack of {listed}. --criterion NAME says what to add."
+    return [line] * bool(lacks) + _refusals({name: each for name, each in reasons.items() if not each.lack}, at)
+
+
+def _grouped(reasons: Mapping[str, str]) -> dict[str, str]:
+    """The criteria of each reason."""
+    return {reason: ", ".join(name for name in reasons if reasons[name] == reason) for reason in reasons.values()}
+
+
+def _given(constants: Mapping[str, Any], conditions: Mapping[str, Any], shape: str) -> dict[str, Any]:
     for key, value in conditions.items():
         if not is_finite_number(value) or (key == "temperature" and value < -273.15):
             raise InputError(f"`{key}` cannot be {value!r}. Give a number{', in deg C' * (key == 'temperature')}.")
     given = checked(constants, "fit")
-    for each in OWN:
+    for each in (*OWN, FATIGUE_STRENGTH, KNEE_CYCLES) if shape == "knee" else OWN:
         if each.name in given:
             raise InputError(f"`{each.name}` is what the fit finds, and cannot be given. Leave it out.")
     return given
@@ -87,10 +117,10 @@ def _fit_group(
     temperature: float | None,
     shared: dict[str, Any],
     planner: Callable[..., Procedure],
-) -> tuple[list[DetailedFit], dict[str, list[str]]]:
-    """The fits at one temperature, and the criteria that could not be fitted, by the reason."""
+) -> tuple[list[DetailedFit], dict[str, Undetermined]]:
+    """The fits at one temperature, and why each of the other criteria could not be fitted."""
     found: list[DetailedFit] = []
-    reasons: dict[str, list[str]] = {}
+    reasons: dict[str, Undetermined] = {}
     for name in asked or dict.fromkeys(entry.name for entry in registry().entries("criteria")):
         try:
             criterion: Criterion = registry().find("criteria", name).item
@@ -101,8 +131,10 @@ def _fit_group(
                     check(each, shared[each.name], "fit")
             with np.errstate(all="ignore"):
                 found.append(score(planner(criterion, tests, shared), tests, temperature))
-        except (Undetermined, InputError) as error:
-            reasons.setdefault(str(error).rstrip("."), []).append(name)
+        except Undetermined as error:
+            reasons[name] = error
+        except InputError as error:
+            reasons[name] = Undetermined(str(error))
     return found, reasons
 
 

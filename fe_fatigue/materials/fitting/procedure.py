@@ -11,6 +11,7 @@ from fe_fatigue.core.constants import FATIGUE_STRENGTH_COEFFICIENT, Constant, Co
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.registry import registry
 from fe_fatigue.criteria.base import Criterion, curve_for
+from fe_fatigue.criteria.curves import BELOW_KNEE
 from fe_fatigue.criteria.shapes import Curve
 from fe_fatigue.criteria.strain import STRAIN_LIFE, CoffinManson, WalkerStrain
 from fe_fatigue.criteria.stress import ModifiedWalker
@@ -19,6 +20,7 @@ from fe_fatigue.materials.fitting.regression import Undetermined
 from fe_fatigue.materials.fitting.specimens import SAME_RATIO, Specimens
 
 _SERVETNIK_W = 0.8
+_BELOW_KNEE = {each.name for each in BELOW_KNEE}
 _LEAST_PLASTIC_STRAIN = 1e-4  # A smaller amplitude is lost in the error of the modulus.
 
 
@@ -32,6 +34,7 @@ class Procedure:
     free: list[Constant]
     ratio: float | None  # The one ratio through which the curve is drawn; None for all tests.
     notes: list[str]
+    knee: bool = False  # Whether the run-outs are left to a fatigue limit, and the failures alone find the rest.
 
     @property
     def takes_intercept(self) -> bool:
@@ -46,6 +49,15 @@ class Procedure:
 
     def curve(self, values: Mapping[str, Any]) -> Curve:
         return curve_for(self.criterion, self.constants(values))
+
+    def line(self, values: Mapping[str, Any]) -> Curve:
+        """The curve that failures are scored against. A knee's goes straight on, since the limit scatters too."""
+        return self.curve({**values, **dict.fromkeys(_BELOW_KNEE, False)} if self.knee else values)
+
+    @property
+    def limit_switch(self) -> dict[str, bool]:
+        """A fitted knee ends the damage, unless a slope was given for what lies below it."""
+        return {"fatigue_limit": True} if self.knee and not self.given.keys() & _BELOW_KNEE else {}
 
     def equivalent(self, tests: Specimens, values: Mapping[str, Any], vary: str = "") -> Array:
         constants = self.constants(values)
@@ -74,7 +86,7 @@ class Procedure:
     def estimate(self, tests: Specimens) -> Estimate:
         start = self.start()
         first = self.equivalent(tests, start)
-        tests = tests[(first > 0) & np.isfinite(first)]
+        tests = tests[(first > 0) & np.isfinite(first) & ~(tests.runout & self.knee)]
         through = tests.at(self.ratio)
         if isinstance(self.criterion, CoffinManson):
             return _strain_life(tests[through], self.given["youngs_modulus"])
@@ -93,7 +105,7 @@ class Procedure:
             found.values[FATIGUE_STRENGTH_COEFFICIENT.name] = found.values["coefficient"]
         if not self.free:
             return found
-        curve, known = self.curve(start | found.values), start | found.values
+        curve, known = self.line(start | found.values), start | found.values
         return found | fit_to_curve(lambda values: self.equivalent(rest, {**known, **values}), rest, curve, self.free)
 
 
@@ -102,7 +114,8 @@ def plan(
 ) -> Procedure:
     """Raises `Undetermined` where the table cannot serve the criterion."""
     free = [each for each in criterion.constants if each.fit is not None and each.name not in given]
-    procedure = Procedure(criterion, dict(given), shape, free, None, [])
+    knee = shape == "knee" and not isinstance(criterion, CoffinManson)
+    procedure = Procedure(criterion, dict(given), "power" if shape == "knee" else shape, free, None, [], knee)
     _check_needs(procedure, tests)
     levels = [] if tests.ratio is None else sorted(set(tests.ratio[~tests.runout]))
     if through is not None:
@@ -119,7 +132,8 @@ def plan(
             names = " and ".join(f"`{each.name}`" for each in free)
             raise Undetermined(
                 f"failures at one ratio, {levels[0]:g}, cannot determine {names}. "
-                f"Add tests at another, or give a value (--set {free[0].name}=...)"
+                f"Add tests at another, or give a value (--set {free[0].name}=...)",
+                "a second ratio",
             )
         procedure.given["w"], procedure.free = _SERVETNIK_W, []
         procedure.notes.append(f"`w` is not fitted: with tests at Re = 0 alone it is Servetnik's {_SERVETNIK_W}.")
@@ -143,10 +157,13 @@ def _check_needs(procedure: Procedure, tests: Specimens) -> None:
         if not np.allclose(procedure.equivalent(tests, start), varied, rtol=1e-9, atol=0, equal_nan=True):
             raise Undetermined(
                 f"the table does not give the whole {kind} cycle. It takes two of `max_{kind}`, `min_{kind}`, "
-                f"`{kind}_amplitude`, `mean_{kind}` and `{kind}_ratio`"
+                f"`{kind}_amplitude`, `mean_{kind}` and `{kind}_ratio`",
+                f"the whole {kind} cycle",
             )
     if missing:
-        raise Undetermined(f"`{missing[0]}` is not known. Give it in MPa and mm (--set {missing[0]}=...)")
+        raise Undetermined(
+            f"`{missing[0]}` is not known. Give it in MPa and mm (--set {missing[0]}=...)", f"`{missing[0]}`"
+        )
 
 
 def _choose_ratio(procedure: Procedure, tests: Specimens) -> None:
@@ -154,7 +171,9 @@ def _choose_ratio(procedure: Procedure, tests: Specimens) -> None:
     if tests.ratio is None:
         if criterion.fitted_on == "reversed":
             key = "strain_ratio" if criterion.uses_strain else "stress_ratio"
-            raise Undetermined(f"the table gives no ratio. Add `{key}` as a column, or for all tests (--set {key}=-1)")
+            raise Undetermined(
+                f"the table gives no ratio. Add `{key}` as a column, or for all tests (--set {key}=-1)", f"`{key}`"
+            )
         procedure.notes.append("The table gives no ratio. The curve holds only at that of the tests.")
         return
     levels, counts = np.unique(tests.ratio[~tests.runout], return_counts=True)
@@ -163,7 +182,10 @@ def _choose_ratio(procedure: Procedure, tests: Specimens) -> None:
     elif criterion.fitted_on == "one-ratio":
         procedure.ratio = float(levels[counts.argmax()])
     elif criterion.uses_strain or procedure.free or procedure.takes_intercept:
-        raise Undetermined("the curve needs three failed tests or more at a ratio of -1. Add such tests")
+        raise Undetermined(
+            "the curve needs three failed tests or more at a ratio of -1. Add such tests",
+            "three failures at a ratio of -1",
+        )
     else:
         procedure.notes.append("There are too few tests at a ratio of -1, so the curve is drawn through all.")
     if criterion.fitted_on == "one-ratio" and (len(levels) > 1 or procedure.ratio != -1):

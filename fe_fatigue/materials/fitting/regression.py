@@ -11,6 +11,10 @@ from fe_fatigue.core.arrays import Array
 class Undetermined(Exception):
     """The tests cannot settle a criterion's constants. The message says why."""
 
+    def __init__(self, message: str, lack: str = "") -> None:
+        super().__init__(message)
+        self.lack = lack  # In a few words, what the table would need, if that is all that is wrong.
+
 
 @dataclass(frozen=True)
 class Solution:

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.core.constants import SD
+from fe_fatigue.core.constants import FATIGUE_STRENGTH_COEFFICIENT, SD
 from fe_fatigue.core.status import Status
 from fe_fatigue.criteria.shapes import Curve
+from fe_fatigue.materials.fitting.estimation import NO_TREND, Estimate
+from fe_fatigue.materials.fitting.fatigue_limit import LimitFit
 from fe_fatigue.materials.fitting.procedure import Procedure
 from fe_fatigue.materials.fitting.regression import Undetermined, linear
 from fe_fatigue.materials.fitting.specimens import Specimens
@@ -53,6 +55,7 @@ class DetailedFit(Fit):
 
     stored: dict[str, Any]  # The criterion's table in a material file.
     points: "Points"
+    hides_a_limit: bool = False  # Whether it is one line through tests that show a fatigue limit.
 
     @property
     def public(self) -> Fit:
@@ -65,20 +68,25 @@ class Points:
 
     tests: Specimens
     equivalent: Array
+    predicted: Array  # Each test's life. Under a fatigue limit, that on the line.
     curve: Curve
     quantity: str
 
 
 def score(procedure: Procedure, tests: Specimens, temperature: float | None) -> DetailedFit:
     found = procedure.estimate(tests)
-    if found.doubts:
-        raise Undetermined(found.doubts[0])
+    if doubts := [each for each in found.doubts if each != NO_TREND or not procedure.knee]:  # A knee judges its own.
+        raise Undetermined(doubts[0])
     criterion, failed = procedure.criterion, ~tests.runout
-    curve, equivalent = procedure.curve(found.values), procedure.equivalent(tests, found.values)
-    errors = np.log10(tests.life / curve.life(equivalent))
+    equivalent, count = procedure.equivalent(tests, found.values), len(found.values) - procedure.takes_intercept
+    limit = _limit(procedure, tests, equivalent)
+    if procedure.knee:
+        found = _with_limit(procedure, found, limit)
+    switch = procedure.limit_switch
+    curve, predicted = procedure.curve(found.values | switch), procedure.line(found.values).life(equivalent)
+    errors = np.where(tests.runout & procedure.knee, np.nan, np.log10(tests.life / predicted))
     scored = np.isfinite(errors)
     failures, unpredicted = scored & failed, ~scored & failed
-    count = len(found.values) - procedure.takes_intercept
     if failures.sum() <= count:
         raise Undetermined(f"{count} constants need more than {failures.sum()} failed tests. Add tests")
     sd = _spread(errors, tests.runout) * float(np.sqrt(failures.sum() / (failures.sum() - count)))
@@ -109,9 +117,34 @@ def score(procedure: Procedure, tests: Specimens, temperature: float | None) -> 
         within_3=within[1],
         within_5=within[2],
         notes=[*procedure.notes, *found.notes, *_cautions(procedure, tests, values, unpredicted)],
-        stored=values | {"sd": sd, "mean_error": mean} | _ranges(procedure, tests[failures]),
-        points=Points(tests, equivalent, curve, criterion.quantity),
+        stored=values | switch | {"sd": sd, "mean_error": mean} | _ranges(procedure, tests[failures]),
+        points=Points(tests, equivalent, predicted, curve, criterion.quantity),
+        hides_a_limit=curve.slope is not None and not curve.equivalent(np.inf) and bool(limit and limit.significant),
     )
+
+
+def _limit(procedure: Procedure, tests: Specimens, equivalent: Array) -> LimitFit | None:
+    """From the tests that the curve is drawn through."""
+    through = tests.at(procedure.ratio) & (equivalent > 0) & np.isfinite(equivalent)
+    return LimitFit.of(equivalent[through], tests.life[through], tests.runout[through])
+
+
+def _with_limit(procedure: Procedure, line: Estimate, limit: LimitFit | None) -> Estimate:
+    """The criterion's own constants stay those of the failures. The line is fitted again, with its limit."""
+    if limit is None:
+        raise Undetermined(
+            "no run-out outlasts the line through the failures, so there is no fatigue limit to fit. "
+            "Choose the curve 'power', or mark the run-outs in a `runout` column"
+        )
+    is_stress = procedure.criterion.quantity == "stress"
+    line.intervals = {key: each for key, each in line.intervals.items() if key not in ("coefficient", "exponent")}
+    found = line | limit.estimate(2.0 if is_stress else 1.0)
+    if procedure.takes_intercept:
+        found.values[FATIGUE_STRENGTH_COEFFICIENT.name] = found.values["coefficient"]
+    if not is_stress:  # The key is a stress. `knee_cycles` places the limit alone.
+        del found.values["fatigue_strength"]
+        found.intervals.pop("fatigue_strength", None)
+    return found
 
 
 def _cautions(procedure: Procedure, tests: Specimens, values: dict[str, float], unpredicted: Array) -> Iterator[str]:
@@ -137,7 +170,8 @@ def _leave_one_out(procedure: Procedure, tests: Specimens, scored: Array) -> flo
             values = procedure.estimate(tests[~out]).values
         except Undetermined:
             return np.nan
-        errors[out] = np.log10(tests.life[out] / procedure.curve(values).life(procedure.equivalent(tests[out], values)))
+        errors[out] = np.log10(tests.life[out] / procedure.line(values).life(procedure.equivalent(tests[out], values)))
+    errors[tests.runout & procedure.knee] = np.nan
     return _spread(errors, tests.runout) if np.isfinite(errors[scored & ~tests.runout]).all() else np.nan
 
 
@@ -146,6 +180,8 @@ def _ranges(procedure: Procedure, tests: Specimens) -> dict[str, float]:
     if procedure.criterion.fitted_on == "one-ratio":
         tests = tests[tests.at(procedure.ratio)]
     ranges = {"min_life": float(tests.life.min()), "max_life": float(tests.life.max())}
+    if procedure.limit_switch:  # The run-outs stand for the longer lives.
+        del ranges["max_life"]
     ratio = tests.values.get("strain_ratio" if procedure.criterion.uses_strain else "stress_ratio")
     if ratio is None:
         return ranges

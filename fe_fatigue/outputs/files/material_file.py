@@ -1,32 +1,46 @@
 """Writes fits as a material file."""
 
+import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.core.staging import write_whole
-from fe_fatigue.materials.files import FORMAT, read_material
+from fe_fatigue.materials.files import FORMAT
+from fe_fatigue.materials.fitting.fits import FittedTable
 from fe_fatigue.materials.fitting.scores import DetailedFit
+from fe_fatigue.tables.text import read_bytes
 
-Shared = Mapping[float | None, Mapping[str, Any]]  # By temperature, the constants that were given, not fitted.
+_SEAL = "# Written by fe-fatigue, which replaces this file only while it is unedited. Checksum: "
 
 
-def write_material(path: Path, fits: Sequence[DetailedFit], shared: Shared, source: Path) -> None:
+def sealed(path: Path, lines: Sequence[str]) -> bytes:
+    """What to write to `path`: these lines and their checksum. Refuses a path that holds anyone's own work."""
     if path.suffix.lower() != ".toml":
         raise InputError(f"{path}: a material file's name ends in .toml. Choose such a name.")
-    if path.is_file() and path.stat().st_size:
-        try:
-            read_material(path)
-        except InputError:
-            raise InputError(f"{path}: exists and is not a material file. Choose another name, or remove it.") from None
+    body = "\n".join([*lines, ""]).encode(errors="replace")
+    if path.exists():
+        held = read_bytes(path).replace(b"\r\n", b"\n")
+        if held not in (b"", body, _with_seal(held.rpartition(_SEAL.encode())[0])):
+            why = "has been edited since it was fitted" if _SEAL.encode() in held else "may be someone's own work"
+            raise InputError(f"{path}: exists and {why}, so it is not replaced. Choose another name, or remove it.")
+    return _with_seal(body)
+
+
+def _with_seal(body: bytes) -> bytes:
+    return body + f"{_SEAL}{hashlib.sha256(body).hexdigest()[:12]}\n".encode()
+
+
+def fitted_material(path: Path, fits: Sequence[DetailedFit], table: FittedTable) -> bytes:
+    """What to write to `path`, if it may be written."""
+    rows = "".join(f", where {column} is {_either(values)}" for column, values in table.where.items())
     lines = [
         f"format = {FORMAT}",
         f"name = {_value(path.stem)}",
-        f"source = {_value(f'Fitted by fe-fatigue to the tests in {source.name}. Median curves, in MPa.')}",
+        f"source = {_value(f'Fitted by fe-fatigue to the tests in {table.source.name}{rows}. Median curves, in MPa.')}",
     ]
-    for temperature, given in shared.items():
+    for temperature, given in table.shared.items():
         here = [fit for fit in fits if fit.temperature == temperature]
         lines += ["", "[[data]]", *_pairs({} if temperature is None else {"temperature": temperature})]
         lines += _pairs(_basquin(here) | dict(given))
@@ -34,15 +48,27 @@ def write_material(path: Path, fits: Sequence[DetailedFit], shared: Shared, sour
             name = fit.criterion if fit.criterion.replace("-", "").isalnum() and fit.criterion.isascii() else None
             lines += ["", f"[data.criteria.{name or _value(fit.criterion)}]", f"# {fit.curve}"]
             lines += [*(f"# {note}" for note in fit.notes), *_pairs(fit.stored)]
-    write_whole(path, "\n".join([*lines, ""]).encode(errors="replace"))
+    return sealed(path, lines)
+
+
+def _either(values: Any) -> str:
+    return " or ".join(map(str, values)) if isinstance(values, list | tuple | set) else str(values)
 
 
 def _basquin(fits: Sequence[DetailedFit]) -> dict[str, float]:
     """The fully reversed stress-life line, which also serves the stress criteria that have no table."""
     for fit in fits:
         ratios = fit.stored.get("min_ratio", 0.0), fit.stored.get("max_ratio", 0.0)
-        if fit.criterion == "none" and not fit.constants and max(abs(each + 1) for each in ratios) < 0.1:
-            return {"fatigue_strength_coefficient": fit.coefficient, "fatigue_strength_exponent": fit.exponent}
+        if fit.criterion == "none" and max(abs(each + 1) for each in ratios) < 0.1:
+            line = {"fatigue_strength_coefficient": fit.coefficient, "fatigue_strength_exponent": fit.exponent}
+            if not fit.constants:
+                return line
+            if "knee_cycles" in fit.stored and all(each.points.quantity == "stress" for each in fits):
+                return line | {
+                    key: fit.stored[key]
+                    for key in ("knee_cycles", "fatigue_limit", "fatigue_limit_sd")
+                    if key in fit.stored
+                }
     return {}
 
 

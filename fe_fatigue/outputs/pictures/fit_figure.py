@@ -13,7 +13,6 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.core.staging import write_whole
 from fe_fatigue.materials.fitting.scores import DetailedFit
 from fe_fatigue.materials.fitting.specimens import Specimens
 from fe_fatigue.tables.text import read_bytes
@@ -25,7 +24,7 @@ _LABELS = {"stress": "Equivalent amplitude, MPa", "strain": "Equivalent strain",
 Group = tuple[str, Array, dict[str, Any]]  # A label, its tests, and how they are marked.
 
 
-def picture_files(path: Path, fits: Sequence[DetailedFit]) -> dict[float | None, Path]:
+def _picture_files(path: Path, fits: Sequence[DetailedFit]) -> dict[float | None, Path]:
     """One for each temperature. Refuses a name that is no picture's, or that someone else's file has."""
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{path}: a picture's name ends in .png, .svg or .pdf. Choose such a name.")
@@ -38,14 +37,15 @@ def picture_files(path: Path, fits: Sequence[DetailedFit]) -> dict[float | None,
     return files
 
 
-def draw(path: Path, fits: Sequence[DetailedFit], source: str) -> list[Path]:
-    files, form = picture_files(path, fits), path.suffix[1:].lower()
+def pictures(path: Path, fits: Sequence[DetailedFit], source: str) -> dict[Path, bytes]:
+    """The files to write, and what each is to hold."""
+    files, form, drawn = _picture_files(path, fits), path.suffix[1:].lower(), {}
     for temperature, file in files.items():
         title = source if temperature is None else f"{source} at {temperature:g} °C"
         figure, image = _figure([fit for fit in fits if fit.temperature == temperature], title), BytesIO()
         figure.savefig(image, format=form, dpi=110, metadata={"Software" if form == "png" else "Creator": "fe-fatigue"})
-        write_whole(file, image.getvalue())
-    return list(files.values())
+        drawn[file] = image.getvalue()
+    return drawn
 
 
 def _figure(fits: list[DetailedFit], title: str) -> Figure:
@@ -54,7 +54,7 @@ def _figure(fits: list[DetailedFit], title: str) -> Figure:
     figure.suptitle(title + f": the best {len(shown)} of {len(fits)} fits" * (len(shown) < len(fits)), parse_math=False)
     groups = _groups(tests)
     lives = tests.life.min() / 4, tests.life.max() * 4
-    errors = [np.log10(tests.life / fit.points.curve.life(fit.points.equivalent) + 0.0) for fit in shown]
+    errors = [np.log10(tests.life / fit.points.predicted + 0.0) for fit in shown]
     widest = max(0.05, *(np.abs(each[np.isfinite(each) & ~tests.runout]).max() for each in errors))
     for fit, error, row in zip(shown, errors, figure.subplots(len(shown), 3, squeeze=False), strict=True):
         _collapsed(row[0], fit, groups, lives)
@@ -108,7 +108,7 @@ def _predicted(axes: Axes, fit: DetailedFit, groups: list[Group], lives: tuple[f
     axes.loglog(ends, ends, color="black", linewidth=1.2)
     for factor, line in _BANDS.items():
         axes.loglog(ends, np.outer(ends, (factor, 1 / factor)), color="0.5", linestyle=line, linewidth=0.9)
-    predicted = fit.points.curve.life(fit.points.equivalent)
+    predicted = fit.points.predicted
     _mark(axes, fit, groups, predicted)
     seen = predicted[(predicted > 0) & np.isfinite(predicted) & ~fit.points.tests.runout]
     limits = min(lives[0], seen.min() / 1.5), max(lives[1], seen.max() * 1.5)
