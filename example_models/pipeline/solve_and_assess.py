@@ -1,6 +1,6 @@
 """Solves a CalculiX deck, then assesses its result. Further options go to `fe-fatigue run`.
 
-Exit status: 0 passed or no design life, 3 below the design life, 2 bad input, 1 a bug, 4 the solver failed.
+Exit status: 0 passed or no design life, 3 not passed, 2 bad input, 1 a bug, 4 the solver failed.
 """
 
 import argparse
@@ -10,7 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-PASSED, BELOW_DESIGN_LIFE, SOLVER_FAILED = 0, 3, 4
+PASSED, NOT_PASSED, SOLVER_FAILED = 0, 3, 4
 
 
 def solve(deck: Path) -> bool:
@@ -25,12 +25,14 @@ def assess(result: Path, job: Path, options: list[str]) -> int:
     """Runs the job on this result, whichever file the job itself names."""
     command = ["fe-fatigue", "run", str(job), "--set", f"model.file={result.resolve()}", "--json", *options]
     run = subprocess.run(command, stdout=subprocess.PIPE)
-    if run.returncode not in (PASSED, BELOW_DESIGN_LIFE):
+    if run.returncode not in (PASSED, NOT_PASSED):
         print(f"NOT ASSESSED: fe-fatigue exited with {run.returncode}.", file=sys.stderr)
         return run.returncode
     summary = json.loads(run.stdout)
     life = "no damage" if summary["min_life"] is None else f"{summary['min_life']:,.0f} {summary['life_unit']}"
-    print(f"{'OK' if run.returncode == PASSED else 'BELOW DESIGN LIFE'}: {life}")
+    print(f"{'OK' if run.returncode == PASSED else 'NOT PASSED'}: {life}")
+    for reason in summary["reasons"]:
+        print(reason, file=sys.stderr)
     return run.returncode
 
 

@@ -5,8 +5,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from fe_fatigue.analysis.probe import Probe
+from fe_fatigue.core.formatting import life_text
+from fe_fatigue.criteria.base import Cycles
+from fe_fatigue.criteria.stress import ModifiedWalker
 from fe_fatigue.life.evaluator import Evaluator
-from fe_fatigue.life.nodal_lives import Lives
+from fe_fatigue.life.method import Method
+from fe_fatigue.life.nodal_lives import Lives, strength
 from fe_fatigue.notch.case import Case
 
 Row = tuple[str, str]
@@ -18,13 +22,14 @@ _PLANES = {
 
 def working(case: Case, lives: Lives, node: int, source: int, probes: list[Probe]) -> list[list[str]]:
     life_unit, rows = probes[0].evaluator.load.life_unit, list(_states(case, probes[0].evaluator, node))
+    rows += _against_strength(lives, node, probes)
     for probe in probes:
         rows += _with_constants(probe, case.notch.method == "point")
     if len(probes) > 1:
-        rows.append(("Between the temperatures", "log life = the sum of weight times log life"))
+        rows += _blend(case, node, probes)
     if source != node:
         rows.append(("Within the notch of", f"node {case.body.mesh.node_ids[source]}, whose life it takes"))
-    return [list(row) for row in (*rows, ("Life", f"{lives.life[node]:.6g} {life_unit}"))]
+    return [list(row) for row in (*rows, ("Life", _life(lives.life[node], life_unit)))]
 
 
 def _states(case: Case, evaluator: Evaluator, node: int) -> Iterator[Row]:
@@ -61,20 +66,75 @@ def _with_constants(probe: Probe, point: bool) -> Iterator[Row]:
     given = {each.name: method.constants[each.name] for each in criterion.constants if each.name in method.constants}
     values = ", ".join(f"{key} = {str(v).lower() if isinstance(v, bool) else f'{v:.6g}'}" for key, v in given.items())
     yield f"Criterion {criterion.name}", "; ".join(filter(None, (criterion.formula, values)))
+    yield from _exponent("at the node", method, cycles)
     yield "Equivalent at the node", f"{worst.equivalent[0]:.6g}{unit}"
     if length:
         what = "Equivalent" if load.single_cycle else "Largest equivalent"
         how = "at a depth of" if point else "averaged over"
+        if isinstance(criterion, ModifiedWalker):
+            mean = evaluator.cycle(evaluator.pairs(probe.states)).cycles
+            yield from _exponent(
+                "at that depth" if point else "of the averaged stress (it changes along the path)", method, mean
+            )
         yield f"{what} {how} {length:.4g} mm", f"{outcome.equivalent[0]:.6g}{unit}"
-    yield "Curve", method.curve.formula
-    yield "N at that equivalent", f"{method.curve.life(outcome.equivalent[0]):.6g} cycles"
+    yield "Curve" + ", with any knee moved for the survival" * (method.survival_factor != 1), method.curve.formula
+    yield "N at that equivalent", _life(float(method.curve.life(outcome.equivalent[0])), "cycles")
     if load.life_unit == "repeats" or method.rule.name != "miner":
         yield (
             f"Damage rule {method.rule.name}, over all cycles",
-            f"{method.rule.formula}: {outcome.life[0]:.6g} {load.life_unit}",
+            f"{method.rule.formula}: {_life(outcome.life[0], load.life_unit)}",
         )
     if method.survival_factor != 1:
         yield f"For the survival, times 10^(−z sd), sd = {method.constants['sd']:.4g}", f"{method.survival_factor:.6g}"
+
+
+def _exponent(where: str, method: Method, cycles: Cycles) -> Iterator[Row]:
+    """Modified Walker's is not among the constants."""
+    if isinstance(method.criterion, ModifiedWalker) and cycles.max_stress[0] > 0:
+        gamma, constants = float(method.criterion.gamma(cycles, method.constants)[0]), method.constants
+        text = f"{constants['m']:.6g} + ({constants['n']:.6g}) log10({cycles.max_stress[0]:.6g}) = {gamma:.5g}"
+        held = constants["clamp_exponent"] and not 0 <= gamma <= 1
+        yield f"gamma {where}", text + f", so {np.clip(gamma, 0, 1):g} is used" * held
+
+
+def _blend(case: Case, node: int, probes: list[Probe]) -> Iterator[Row]:
+    temperature = case.temperature[node] if isinstance(case.temperature, np.ndarray) else case.temperature
+    probes = sorted(probes, key=lambda probe: probe.evaluator.method.temperature or 0.0)
+    low, high = (probe.evaluator.method.temperature for probe in probes)
+    yield (
+        "Between the temperatures",
+        f"the weight of {high:g} C is ({temperature:.5g} − {low:g}) / ({high:g} − {low:g}) = {probes[1].share:.4f}",
+    )
+    terms = " + ".join(f"{probe.share:.4f} × {probe.outcome.equivalent[0]:.6g}" for probe in probes)
+    yield "Equivalent", f"{terms} = {sum(probe.share * probe.outcome.equivalent[0] for probe in probes):.6g}"
+    if not any(np.isfinite(probe.outcome.life[0]) for probe in probes):
+        return
+    logs = []
+    for probe in probes:
+        evaluator, found = probe.evaluator, probe.outcome.life[0]
+        life = min(found, evaluator.longest_life) * evaluator.method.survival_factor
+        if found > evaluator.longest_life:
+            yield (
+                f"At {evaluator.method.temperature:g} C",
+                f"counts as {life_text(life)}, its life at the fatigue limit",
+            )
+        if np.isfinite(life):
+            logs.append((probe.share, np.log10(life)))
+    if len(logs) == len(probes):
+        terms = " + ".join(f"{share:.4f} × {log:.4f}" for share, log in logs)
+        yield "log10 of the life", f"{terms} = {sum(share * log for share, log in logs):.4f}"
+
+
+def _against_strength(lives: Lives, node: int, probes: list[Probe]) -> Iterator[Row]:
+    limit = strength([probe.evaluator for probe in probes], np.array([[probe.share] for probe in probes]))[0]
+    against = (
+        f"against an ultimate strength of {limit:.6g}" if np.isfinite(limit) else "with no strength to check it by"
+    )
+    yield "Peak stress, after any averaging and plasticity rule", f"{lives.peak[node]:.6g} MPa, {against}"
+
+
+def _life(life: float, unit: str) -> str:
+    return life_text(life) + f" {unit}" * bool(np.isfinite(life))
 
 
 def _numbers(values: Iterable[float], figures: int = 6) -> str:

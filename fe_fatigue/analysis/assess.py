@@ -1,6 +1,7 @@
 """From a model's fields, a material and the settings to an assessment."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 
@@ -66,6 +67,7 @@ def assess(
         units=units,
         equivalent_unit="" if method.criterion.quantity == "strain" else units.stress,
         find=find,
+        date=date.today().isoformat(),
         overload=overload(case, lives, units),
     )
 

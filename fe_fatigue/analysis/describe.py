@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fe_fatigue.analysis.arithmetic import working
-from fe_fatigue.analysis.hotspot import DamagingCycle, DetailedHotspot, Profile
+from fe_fatigue.analysis.hotspot import DetailedHotspot, Profile
 from fe_fatigue.analysis.load_factor import hot_spot_factors
 from fe_fatigue.analysis.mesh_quality import quality
+from fe_fatigue.analysis.mission_cycles import MissionCycles
 from fe_fatigue.analysis.probe import Probe, probes
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.status import Status
@@ -19,7 +20,6 @@ from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.effective import relative_gradient
 
 _TURNING = 0.2  # The second extent of the stress history over its first, beyond which it is not proportional.
-_MOST_CYCLES = 10
 
 
 def equivalent_factor(case: Case, units: Units) -> float:
@@ -69,6 +69,8 @@ class Describer:
         temperature = case.temperature[node] if isinstance(case.temperature, np.ndarray) else case.temperature
         strains = worst.cycles.max_strain, worst.cycles.min_strain
         curve, on_curve = _curve(found if source == node else probes(case, source, True))
+        missions = [MissionCycles(each, stress, factor) for each in found if evaluator.load.life_unit == "repeats"]
+        missions.sort(key=lambda each: not each.groups)  # The nearer temperature first, unless it takes no damage.
         return DetailedHotspot(
             rank=rank,
             node=int(body.mesh.node_ids[node]),
@@ -87,7 +89,9 @@ class Describer:
             temperature=None if temperature is None else float(temperature),
             load_factor=load_factor,
             mesh=mesh,
-            cycles=self._cycles(found[0]) if evaluator.load.life_unit == "repeats" else [],
+            cycles=missions[0].listed() if missions else [],
+            other_cycles=[cycle for each in missions[1:] for cycle in each.listed()],
+            traces=missions[0].traces() if missions else [],
             index=node,
             profile=self._profile(found, (mesh.element_size or 0.0) * length_factor) if path else None,
             working=working(case, lives, node, source, found),
@@ -106,26 +110,6 @@ class Describer:
         inside[0, 0] = True
         values = values / equivalent_factor(self.case, self.units)
         return Profile(*(each[inside].tolist() for each in (distances / factor, values, slopes * factor)))
-
-    def _cycles(self, probe: Probe) -> list[DamagingCycle]:
-        """Those of the averaged tensors, where there is a path. Equal cycles are listed as one."""
-        counting = probe.evaluator.count(probe.states, probe.outcome.equivalent)
-        load, stress = probe.evaluator.load, self.units.factor("stress")
-        row, counted = counting.rows[0], counting.counted
-        damage, ends = counting.spectrum.damage[row], np.sort([each[row] for each in counted.ends[:2]], axis=0)
-        weight = np.isinf(damage) * 1.0 if np.isinf(damage).any() else damage
-        alike: dict[tuple[object, ...], list[int]] = {}
-        for index in np.flatnonzero(weight > 0):
-            alike.setdefault((load.label(counted.start[row, index])[0], *ends[:, index]), []).append(int(index))
-        cycles = []
-        for group in sorted(alike.values(), key=lambda group: -weight[group].sum())[:_MOST_CYCLES]:
-            first = group[0]
-            (mission, start), (_, end) = (load.label(each[row, first]) for each in (counted.start, counted.end))
-            low, high = (ends[:, first] / stress).tolist()
-            equivalent = float(counting.spectrum.equivalent[row, first]) / equivalent_factor(self.case, self.units)
-            count, share = float(counted.times[row, group].sum()), float(weight[group].sum() / weight.sum())
-            cycles.append(DamagingCycle(mission, start, end, count, high, low, equivalent, share))
-        return cycles
 
     def _load_factors(self, nodes: Array) -> list[float | None]:
         """None where no load would fail the node."""

@@ -25,6 +25,19 @@ class DamagingCycle:
     min_stress: float
     equivalent: float
     share: float  # Of the damage, by Miner's sum.
+    life: float | None = None  # Cycles to failure at this equivalent, on the curve.
+    temperature: float | None = None  # Of the material's data that gave the equivalent and the life.
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A mission's stress at a hot spot, for a plot."""
+
+    mission: str | None
+    timed: bool  # Whether `times` are the history's own, or only places in a list of steps.
+    times: list[float]
+    stress: list[float]
+    marks: list[list[float]]  # For each marked cycle: its place in `cycles` from 1, its two times, its two stresses.
 
 
 @dataclass(frozen=True)
@@ -72,6 +85,8 @@ class DetailedHotspot(Hotspot):
     curve: list[list[float]] = field(default_factory=list)  # [cycles, equivalent] points of the life curve.
     curve_life: float = 0.0  # Where `equivalent` meets that curve, in cycles.
     plane_searched: bool = False  # Whether every plane was tried, which allows for turning principal directions.
+    other_cycles: list[DamagingCycle] = field(default_factory=list)  # With the data of the farther temperature.
+    traces: list[Trace] = field(default_factory=list)
 
     @property
     def concerns(self) -> list[str]:

@@ -106,7 +106,8 @@ class ModifiedWalker(Criterion):
         Constant("clamp_exponent", "hold modified Walker's gamma within 0 to 1", default=True),
     )
 
-    def _gamma(self, cycles: Cycles, constants: Constants) -> Array:
+    def gamma(self, cycles: Cycles, constants: Constants) -> Array:
+        """Before it is held within 0 to 1."""
         gamma = np.asarray(np.maximum(cycles.max_stress, _TINY))
         np.log10(gamma, out=gamma)
         gamma *= constants["n"]
@@ -114,7 +115,7 @@ class ModifiedWalker(Criterion):
         return gamma
 
     def equivalent(self, cycles: Cycles, constants: Constants) -> Array:
-        gamma = self._gamma(cycles, constants)
+        gamma = self.gamma(cycles, constants)
         if constants["clamp_exponent"]:
             np.clip(gamma, 0.0, 1.0, out=gamma)
         else:  # The power must stay finite where there is no damage.
@@ -125,7 +126,7 @@ class ModifiedWalker(Criterion):
         if not constants["clamp_exponent"]:
             return 0
         damaging = np.minimum(cycles.max_stress, cycles.stress_amplitude) > 0
-        return Status.EXPONENT_CLAMPED.where(damaging & (np.abs(self._gamma(cycles, constants) - 0.5) > 0.5))
+        return Status.EXPONENT_CLAMPED.where(damaging & (np.abs(self.gamma(cycles, constants) - 0.5) > 0.5))
 
 
 class Fkm(Criterion):

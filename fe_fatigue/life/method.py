@@ -36,6 +36,7 @@ class Method:
     _rule: Entry
     constants: Constants
     curve: Curve
+    temperature: float | None  # Of the data set, where it states one.
     survival_factor: float = 1.0  # On the median life. Not in `life`, since a critical distance needs the median.
 
     @classmethod
@@ -50,11 +51,11 @@ class Method:
                 "does not give. Choose a stress criterion, or `damage` = 'miner'."
             )
         if survival is None:
-            return cls(chosen, rule, constants, curve)
+            return cls(chosen, rule, constants, curve, dataset.temperature)
         scatter = constants.require([SD], f"With the criterion '{chosen.name}', `survival`")["sd"]
         factor = 10 ** (-NormalDist().inv_cdf(survival) * scatter)
         # A knee's strength scatters too. It falls along the curve, so that after the factor it keeps its life.
-        return cls(chosen, rule, constants, with_knees_at(curve, 1 / factor), factor)
+        return cls(chosen, rule, constants, with_knees_at(curve, 1 / factor), dataset.temperature, factor)
 
     @property
     def criterion(self) -> Criterion:

@@ -14,6 +14,7 @@ from fe_fatigue.outputs.report.page import report_text
 _MARKS = {
     "life.png": PNG_MARK,
     "damage.png": PNG_MARK,
+    "load_factor.png": PNG_MARK,
     "life.vtu": b"<!-- fe-fatigue",
     "result.h5": b"fe-fatigue",
     "hotspots.csv": b"rank,node,x,y,z,feature,life,",

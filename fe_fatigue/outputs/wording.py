@@ -1,5 +1,7 @@
 """What the pictures and the report both say."""
 
+import math
+
 import numpy as np
 
 from fe_fatigue.analysis.assessment import Assessment
@@ -7,12 +9,41 @@ from fe_fatigue.analysis.hotspot import DetailedHotspot
 from fe_fatigue.core.formatting import life_beside
 
 _LEADING = 3
+_ALIKE_LIFE, _ALIKE_STRESS = 0.02, 0.004  # As shares. The meshes of mirror images seldom mirror each other exactly.
+
+
+def sections(result: Assessment) -> list[list[DetailedHotspot]]:
+    """The spots that the report details: the leading ones, each feature's worst, and any that decides the verdict.
+
+    Mirror images share a section, in which the first speaks for the rest.
+    """
+    groups: list[list[DetailedHotspot]] = []
+    for spot in result.hotspots:
+        group = next((group for group in groups if _alike(group[0], spot)), None)
+        if group:
+            group.append(spot)
+        else:
+            groups.append([spot])
+    overloaded = next((spot for spot in result.hotspots if "overload" in spot.status), None)
+    wanted = [*result.hotspots[:_LEADING], *result.features.values(), result.tightest, overloaded]
+    ranks = {spot.rank for spot in wanted if spot}
+    return [group for group in groups if any(spot.rank in ranks for spot in group)]
+
+
+def _alike(one: DetailedHotspot, other: DetailedHotspot) -> bool:
+    size = max(abs(one.max_stress), abs(one.min_stress))
+    stresses = (one.max_stress - other.max_stress, one.min_stress - other.min_stress)
+    return (
+        math.isclose(one.life, other.life, rel_tol=_ALIKE_LIFE)
+        and math.isclose(one.load_factor or 0, other.load_factor or 0, rel_tol=_ALIKE_STRESS)
+        and max(map(abs, stresses)) <= _ALIKE_STRESS * size
+        and one.status == other.status
+    )
 
 
 def detailed(result: Assessment) -> list[DetailedHotspot]:
-    """The spots that get a close-up: the leading ones, and each feature's worst."""
-    ranks = {spot.rank for spot in (*result.hotspots[:_LEADING], *result.features.values())}
-    return [spot for spot in result.hotspots if spot.rank in ranks]
+    """The spots that get a close-up: the first of each section."""
+    return [group[0] for group in sections(result)]
 
 
 def headline(result: Assessment) -> str:
@@ -37,6 +68,18 @@ def verdict(result: Assessment) -> str:
     if result.verdict.too_short:
         return f"Below {target}"
     return f"The assessed nodes meet {target}" if np.isnan(result.life).any() else f"Meets {target}"
+
+
+def margin(result: Assessment) -> str:
+    """The part's load factor, and what it leads to. Empty where there is none."""
+    spot = result.tightest
+    if spot is None:
+        return ""
+    goal = "stay free of damage" if result.design_life is None else "reach the design life"
+    return (
+        f"Lowest load factor: {spot.load_factor:.4g}, at hot spot {spot.rank}. "
+        f"At that multiple of the load, the part would just {goal} without an overload"
+    )
 
 
 def material_text(result: Assessment) -> str:

@@ -25,7 +25,7 @@ def test_the_fresh_result_is_assessed_and_a_short_life_exits_with_3(deck):
     done = script(faster)
     assert done.returncode == 3, done.stderr
     verdict, life = done.stdout.split(": ")
-    assert verdict == "BELOW DESIGN LIFE"
+    assert verdict == "NOT PASSED"
     assert float(life.split()[0].replace(",", "")) == pytest.approx(26_420 * 1.1 ** (-1 / 0.1228), rel=0.01)
 
 

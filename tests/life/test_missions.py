@@ -169,7 +169,7 @@ def test_a_duty_mix_weights_the_damage_of_its_missions():
 def test_a_constant_history_does_no_damage(reduction):
     loading = ff.Loading(channels=[ff.Channel(step=1, history=[1, 1, 1]), ff.Channel(step=2)])
     result = assess(random_case(3)[0], loading=loading, criterion="goodman", reduction=reduction)
-    assert (result.life.tolist(), result.hotspots) == ([np.inf] * 3, [])
+    assert (result.life.tolist(), result.hotspots[0].cycles) == ([np.inf] * 3, [])
 
 
 def test_loading_far_from_proportional_is_flagged():

@@ -31,7 +31,7 @@ class Page(HTMLParser):
 
 def test_the_verdict_comes_first_and_the_hashes_last():
     page = Page(result_of(design_life=20000, load_factor=0.95, inputs={"/runs/part.frd": "ab" * 32}))
-    parts = ["Below the design life of 20,000 cycles", "0.95 times the load", "A warning.", "Hot spots"]
+    parts = ["Below the design life of 20,000 cycles", "load factor: 0.95", "A warning.", "Hot spots"]
     parts += ["Amplitude 605 MPa", "Refine to 0.2 mm.", "Share of damage", "Made up.", "ab" * 32]
     places = [page.text.index(part) for part in parts]
     assert places == sorted(places)
@@ -69,7 +69,7 @@ def test_a_pass_is_green_only_where_every_node_was_assessed(unknown, style):
 
 def test_a_life_just_short_of_the_design_life_is_not_rounded_up_to_it():
     page = Page(result_of(life=lives_around(block(), (10, 5, 5)) - 0.25, design_life=12000))
-    assert "Below the design life of 12,000 cycles Shortest life: 11,999.8 cycles" in page.text
+    assert "Shortest life: 11,999.8 cycles" in page.text
 
 
 @pytest.mark.parametrize(("life", "said"), [(0.0, "Shortest life: 0 cycles"), (np.inf, "No damage at any")])
@@ -80,4 +80,4 @@ def test_the_extremes_of_life(life, said):
 def test_the_verdict_gives_the_lowest_load_factor_of_any_spot():
     result = result_of(design_life=1000, load_factor=1.4)
     behind(result).hotspots.append(replace(behind(result).hotspots[0], rank=2, load_factor=1.1))
-    assert "Hot spot 2 just reaches the design life at 1.1 times the load" in Page(result).text
+    assert "Lowest load factor: 1.1, at hot spot 2" in Page(result).text

@@ -14,7 +14,7 @@ import h5py
 import numpy as np
 
 from fe_fatigue.analysis.assessment import Assessment, Findings
-from fe_fatigue.analysis.hotspot import DamagingCycle, DetailedHotspot, MeshQuality, Profile
+from fe_fatigue.analysis.hotspot import DamagingCycle, DetailedHotspot, MeshQuality, Profile, Trace
 from fe_fatigue.analysis.verdict import Overload
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
@@ -32,6 +32,8 @@ _DETAILS = (
     "curve",
     "curve_life",
     "plane_searched",
+    "other_cycles",
+    "traces",
 )  # Of a hot spot; stored with a leading underscore.
 _MESH = ("points", "node_ids", "cell_types", "offsets", "connectivity")
 
@@ -44,6 +46,7 @@ def write_archive(result: Assessment, path: Path) -> None:
         "equivalent_unit": result.equivalent_unit,
         "provenance": result.provenance,
         "warnings": result.warnings,
+        "date": result.date,
         "strict": result.strict,
         "overload": result.overload and asdict(result.overload),
         "hotspots": [_record(spot) for spot in result.hotspots],
@@ -116,6 +119,7 @@ def _result(file: h5py.File) -> Assessment:
         units=Units(**record["units"]),
         equivalent_unit=record["equivalent_unit"],
         find=lambda: findings,
+        date=record.get("date", ""),
         strict=record.get("strict", False),
     )
     result.overload = _overload(record, result)
@@ -140,6 +144,8 @@ def _hotspot(record: dict[str, Any]) -> DetailedHotspot:
     parts = {
         "mesh": _build(MeshQuality, values["mesh"]),
         "cycles": [_build(DamagingCycle, cycle) for cycle in values["cycles"]],
+        "other_cycles": [_build(DamagingCycle, cycle) for cycle in values.get("other_cycles", [])],
+        "traces": [_build(Trace, trace) for trace in values.get("traces", [])],
         "profile": values["profile"] and _build(Profile, values["profile"]),
     }
     return _build(DetailedHotspot, values | parts)

@@ -1,4 +1,4 @@
-"""A hot spot's charts: the equivalent and its relative gradient against depth, and its place on the life curve."""
+"""A hot spot's charts: the equivalent and its gradient against depth, its place on the life curve, its history."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.analysis.hotspot import DetailedHotspot
 from fe_fatigue.core.formatting import life_text
-from fe_fatigue.outputs.pictures.figures import ALARM, BLUE, FAINT, png
+from fe_fatigue.outputs.pictures.figures import ALARM, BLUE, FAINT, legible, png
 
 _SHADE = "#fdeccb"
 
@@ -32,6 +32,28 @@ def charts(result: Assessment, spot: DetailedHotspot) -> dict[str, bytes]:
         draw(panels, result, spot)
         images[name] = png(figure)
     return images
+
+
+def history_chart(result: Assessment, spot: DetailedHotspot) -> bytes:
+    """A panel for each mission. The marked cycles have the numbers of the report's table."""
+    figure = Figure((16.9, 0.6 + 3.2 * len(spot.traces)), layout="constrained")
+    for axes, trace in zip(figure.subplots(len(spot.traces), squeeze=False)[:, 0], spot.traces, strict=True):
+        axes.grid()
+        axes.set_axisbelow(True)
+        axes.plot(trace.times, trace.stress, color=BLUE, linewidth=1.6 if len(trace.times) < 200 else 0.7)
+        for number, start, end, first, second in reversed(trace.marks):
+            axes.plot([start, end], [first, second], "o--", color=ALARM, linewidth=2 if number == 1 else 1, zorder=3)
+            disc = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": ALARM}
+            middle = (start + end) / 2, (first + second) / 2
+            axes.text(*middle, f"{number:g}", color=ALARM, ha="center", va="center", bbox=disc, zorder=4)
+        if not trace.timed:
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set(
+            title=legible(trace.mission),
+            xlabel="Time, row or step" if trace.timed else "Place in the sequence",
+            ylabel=f"Normal stress, {result.units.stress}",
+        )
+    return png(figure)
 
 
 def _equivalent_label(result: Assessment) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.outputs.pictures.child_process import last_words, run_module
-from fe_fatigue.outputs.pictures.scale import Scale, damage_scale, life_scale
+from fe_fatigue.outputs.pictures.scale import Scale, damage_scale, life_scale, load_factor_scale
 from fe_fatigue.outputs.pictures.scene import Scene, View
 from fe_fatigue.outputs.wording import detailed, headline, verdict
 
@@ -24,6 +24,7 @@ class Pictures:
     maps: dict[str, bytes] = field(default_factory=dict)  # By file name.
     spots: dict[int, dict[str, bytes]] = field(default_factory=dict)  # By rank, then by what each shows.
     warnings: list[str] = field(default_factory=list)
+    histories: dict[int, bytes] = field(default_factory=dict)  # By rank.
 
 
 def draw(result: Assessment, scratch: Path) -> Pictures:
@@ -32,7 +33,7 @@ def draw(result: Assessment, scratch: Path) -> Pictures:
     try:
         import matplotlib.style
 
-        from fe_fatigue.outputs.pictures.charts import charts
+        from fe_fatigue.outputs.pictures.charts import charts, history_chart
         from fe_fatigue.outputs.pictures.figures import STYLE
 
         with matplotlib.style.context(STYLE):  # type: ignore[arg-type]
@@ -45,6 +46,8 @@ def draw(result: Assessment, scratch: Path) -> Pictures:
                 )
             for spot in detailed(result):
                 pictures.spots[spot.rank] |= charts(result, spot)
+                if spot.traces:
+                    pictures.histories[spot.rank] = history_chart(result, spot)
     except OSError:  # A full disk fails the whole save, which keeps the earlier results.
         raise
     except Exception as error:
@@ -66,12 +69,27 @@ def _maps(result: Assessment, scratch: Path, pictures: Pictures) -> None:
     if result.design_life is not None:
         damage = damage_scale(result.life, result.life_unit, result.design_life)
         wanted += [(view, damage) for view in views[:2]]
+    before_factors = len(wanted)
+    tightest = result.tightest
+    if result.load_factor is not None and tightest and scene.placed[tightest.index]:
+        factor_scene, factors = Scene(result, load_factor=True), load_factor_scale(result.load_factor)
+        wanted += [(factor_scene.whole(), factors), (factor_scene.close_up(tightest), factors)]
     images = _images(wanted, scratch, pictures.warnings) if scene.mesh.dimension else _painted(wanted)
     shots = [Shot(view, image) for (view, _), image in zip(wanted, images, strict=True)]
     pictures.maps["life.png"] = whole_map(result, scene, spots, life, headline(result), *shots[: len(views)][:2])
     if result.design_life is not None:
-        pictures.maps["damage.png"] = whole_map(result, scene, spots, damage, verdict(result), *shots[len(views) :])
-    for spot, shot in zip(spots, shots[1:], strict=False):
+        pictures.maps["damage.png"] = whole_map(
+            result, scene, spots, damage, verdict(result), *shots[len(views) : before_factors]
+        )
+    if tightest and shots[before_factors:]:
+        title, ringed = (
+            f"Lowest load factor: {tightest.load_factor:.4g}",
+            [tightest, *(s for s in spots if s is not tightest)],
+        )
+        pictures.maps["load_factor.png"] = whole_map(
+            result, factor_scene, ringed, factors, title, *shots[before_factors:]
+        )
+    for spot, shot in zip(spots, shots[1 : len(views)], strict=False):
         pictures.spots[spot.rank]["Close-up, in the colours of the life map"] = close_up(result, spot, shot)
 
 

@@ -154,4 +154,4 @@ def _colour_bar(page: Axes, scale: Scale, unknown: int) -> None:
     if scale.design is not None and scale.edges[0] - 1e-9 <= scale.design <= scale.edges[-1] + 1e-9:
         place = float(np.interp(scale.design, scale.edges, ticks))
         page.plot([place, place], [bottom, bottom + height + 20], color=INK, linewidth=2)
-        page.text(place + 6, bottom + height + 6, "design life", size=12)
+        page.text(place + 6, bottom + height + 6, scale.design_label, size=12)

@@ -1,4 +1,4 @@
-"""Colour bands for the maps. Both are bands of log life: damage is the design life over the life."""
+"""Colour bands for the maps, on the logarithm of life or of the load factor. Damage is design life over life."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,7 @@ _BELOW, _ABOVE = (0.27, 0.0, 0.06), (0.83, 0.85, 0.88)
 _RAMP = np.array(
     [list(bytes.fromhex(rgb)) for rgb in ("b20a22", "f05c2c", "fdb044", "fae882", "a0d8c4", "60a8d6", "4270be")]
 )
+_RED_THEN_SAFE = np.array([0, 0.06, 0.13, *np.linspace(0.36, 1, 7)])  # Places on the ramp.
 _BANDS = 12
 _STEPS = ([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8], [1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1, 3], [1])  # In a decade.
 
@@ -20,12 +21,13 @@ _STEPS = ([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8], [1, 1.5, 2, 3, 5, 7], [1, 2, 5],
 @dataclass(frozen=True)
 class Scale:
     title: str
-    edges: Array  # (bands + 1,) log10 of life, rising
+    edges: Array  # (bands + 1,) log10 of the value, rising
     labels: list[str]  # One for each edge.
     colours: Array  # (bands + 2, 3): below the first edge, each band, and above the last
     below: str  # What the first colour means; empty where no node has it.
     above: str
-    design: float | None  # log10 of the design life
+    design: float | None  # log10 of the value that just passes
+    design_label: str = "design life"
 
     def colour(self, log_life: Array) -> Array:
         return self.colours[np.searchsorted(self.edges - 1e-9, log_life)]
@@ -60,15 +62,29 @@ def life_scale(life: Array, unit: str, design_life: float | None) -> Scale:
 def damage_scale(life: Array, unit: str, design_life: float) -> Scale:
     """The same bands for every job: red is a damage above 1, and nothing else is."""
     damage = np.array([10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.001])
-    colours = _colours(np.array([0, 0.06, 0.13, *np.linspace(0.36, 1, 7)]))
     return Scale(
         f"Damage in the design life of {design_life:,.10g} {unit}",
         np.log10(design_life / damage),
         [f"{each:g}" for each in damage],
-        colours,
+        _colours(_RED_THEN_SAFE),
         "more" if (life < design_life / 10).any() else "",
         "less, or\nno damage",
         float(np.log10(design_life)),
+    )
+
+
+def load_factor_scale(factors: Array) -> Scale:
+    """The same bands for every job: red is a factor below 1, and nothing else is."""
+    edges = np.array([0.5, 0.7, 0.9, 1, 1.1, 1.2, 1.5, 2, 3, 5, 10])
+    return Scale(
+        "Load factor: the multiple of the load at which a node would just pass",
+        np.log10(edges),
+        [f"{each:g}" for each in edges],
+        _colours(_RED_THEN_SAFE),
+        "lower" if (factors < edges[0]).any() else "",
+        "higher",
+        0.0,
+        "the job's load",
     )
 
 

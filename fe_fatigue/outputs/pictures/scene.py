@@ -29,9 +29,12 @@ class View:
 
 
 class Scene:
-    def __init__(self, result: Assessment) -> None:
+    def __init__(self, result: Assessment, load_factor: bool = False) -> None:
+        """It is coloured by life, or else by the load factor, which then takes life's place."""
         self.mesh, self.life, self.units = result.mesh, result.life, result.units
         self.critical = result.hotspots[0] if result.hotspots else None
+        if load_factor and result.load_factor is not None:
+            self.life, self.critical = result.load_factor, result.tightest
         self.placed = np.isfinite(self.mesh.points).all(axis=1) & self.mesh.used
         self.points = self.mesh.points[self.placed]
         model = result.provenance.get("job", {}).get("model", {})

@@ -13,7 +13,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from fe_fatigue.analysis.assessment import Assessment
-from fe_fatigue.core.formatting import life_text
+from fe_fatigue.analysis.mission_cycles import NOTABLE_SHARE
+from fe_fatigue.core.formatting import life_beside, life_text
 from fe_fatigue.core.status import MEANINGS, Status
 from fe_fatigue.outputs import wording
 from fe_fatigue.outputs.files.tables import not_assessed
@@ -30,6 +31,7 @@ def report_text(result: Assessment, pictures: Pictures) -> str:
     )
     environment.filters |= {
         "life": life_text,
+        "beside_design": lambda life: life_beside(life, result.design_life),
         "number": _number,
         "percent": _percent,
         "setting": _setting,
@@ -40,7 +42,7 @@ def report_text(result: Assessment, pictures: Pictures) -> str:
     job, material = result.provenance.get("job", {}), result.provenance.get("material", {})
     files = job.get("model", {}).get("file") or []
     tests = {each["name"]: each["test_lives"] for each in job.get("features", []) if each.get("test_lives")}
-    factored = [spot for spot in result.hotspots if spot.load_factor is not None]
+    sections = wording.sections(result)
     constants = material.get("constants", [])
     return environment.get_template("report.html").render(
         result=result,
@@ -49,9 +51,12 @@ def report_text(result: Assessment, pictures: Pictures) -> str:
         headline=wording.headline(result),
         verdict=wording.verdict(result),
         alloy=wording.material_text(result),
-        tightest=min(factored, key=lambda spot: spot.load_factor or 0.0, default=None),
+        notable_share=NOTABLE_SHARE,
+        margin=wording.margin(result),
+        survival=wording.survival(result),
         method=wording.method_text(result),
-        detailed=wording.detailed(result),
+        sections=sections,
+        section_of={spot.rank: group[0].rank for group in sections for spot in group},
         warnings=result.warnings + pictures.warnings,
         not_assessed=not_assessed(result),
         units=result.units,
