@@ -14,7 +14,19 @@ from fe_fatigue.cli.common import document_only
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.version import __version__
 
-COMMANDS = ("demo", "inspect", "run", "compare", "calibrate", "fit", "spectrum", "view", "materials", "plugins")
+COMMANDS = (
+    "demo",
+    "inspect",
+    "run",
+    "compare",
+    "calibrate",
+    "fit",
+    "spectrum",
+    "view",
+    "export",
+    "materials",
+    "plugins",
+)
 
 
 def _version(asked: bool) -> None:

@@ -1,13 +1,29 @@
 """`fe-fatigue plugins`."""
 
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
 from fe_fatigue.cli.common import AsJson, Plugins, load_plugins, print_json, print_table, warn
 
+_PACKAGE = Path(__file__).resolve().parents[1]
 
-def command(as_json: AsJson = False, plugins: Plugins = None) -> None:
+
+def command(
+    as_json: AsJson = False,
+    plugins: Plugins = None,
+    paraview: Annotated[bool, typer.Option("--paraview", help="Print the path of the file for ParaView.")] = False,
+) -> None:
     """List the readers, criteria and damage rules, and where each comes from."""
     from fe_fatigue.core.errors import InputError
     from fe_fatigue.core.registry import Kind, registry
 
+    if paraview:
+        file = _PACKAGE / "paraview" / "fe_fatigue_paraview.py"  # In a wheel. A checkout has it among the plugins.
+        file = file if file.is_file() else _PACKAGE.parent / "plugins" / "paraview" / file.name
+        print_json(file) if as_json else print(file)
+        return
     load_plugins(plugins)
     told = set(registry().failures.values())
     titles: dict[Kind, str] = {"readers": "reader", "criteria": "criterion", "damage_rules": "damage rule"}
