@@ -13,6 +13,8 @@ from fe_fatigue.version import __version__
 if TYPE_CHECKING:
     from fe_fatigue.analysis.features import Feature
     from fe_fatigue.api.analyze import analyze, run
+    from fe_fatigue.api.compare import compare
+    from fe_fatigue.api.cycle_life import cycle_life
     from fe_fatigue.api.fit import fit
     from fe_fatigue.api.material import Material, material
     from fe_fatigue.api.model import Model, read
@@ -31,6 +33,8 @@ _HOMES = {
     "Notch": "notch.notch_settings",
     "Result": "api.result",
     "analyze": "api.analyze",
+    "compare": "api.compare",
+    "cycle_life": "api.cycle_life",
     "fit": "api.fit",
     "load_plugin": "core.registry",
     "material": "api.material",
@@ -50,6 +54,8 @@ __all__ = [
     "Result",
     "__version__",
     "analyze",
+    "compare",
+    "cycle_life",
     "fit",
     "load_plugin",
     "material",

@@ -1,8 +1,9 @@
 """What an analysis finds. The outputs are made from this alone, and `Result` is its public front."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,10 @@ class Assessment:
         findings = self.find()
         self.find = lambda: findings  # Lets go of the stress fields.
         return findings
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the findings, in place of the fields that they are found from."""
+        return vars(self) | {"find": partial(copy, self._findings)}
 
     @property
     def node_ids(self) -> Array:

@@ -1,6 +1,6 @@
 """An assessment, from objects or from a job file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from fe_fatigue.api.result import Result
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.parallel import Progress, Workers
 from fe_fatigue.core.settings import as_spec
+from fe_fatigue.jobs.overrides import Overrides, as_settings
 from fe_fatigue.jobs.running import run_file
 from fe_fatigue.loading.loading_settings import Loading
 from fe_fatigue.notch.notch_settings import Notch
@@ -62,13 +63,14 @@ def analyze(
 def run(
     job: str | PathLike[str],
     *,
-    settings: Mapping[str, Any] | None = None,
+    settings: Overrides | None = None,
     threads: int | None = None,
     client: Any = None,
     progress: Progress | None = None,
 ) -> Result:
-    """The result of a job file, not yet saved. `settings` are as `--set` gives them: {"loading.ratio": 0.1}.
+    """The result of a job file, not yet saved.
 
+    `settings` act as `--set` does: {"loading.ratio": 0.1}, or ["loading.ratio=0.1"].
     The other keywords are those of `analyze`.
     """
-    return Result(run_file(Path(job), settings or {}, Workers(threads, client, progress)))
+    return Result(run_file(Path(job), as_settings(settings), Workers(threads, client, progress)))

@@ -5,13 +5,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from fe_fatigue.api.printing import Printable
 from fe_fatigue.core.staging import write_all
 from fe_fatigue.materials.fitting.fits import FittedTable, fit_table
 from fe_fatigue.materials.fitting.scores import DetailedFit, Fit
 from fe_fatigue.outputs.files.material_file import fitted_material
+from fe_fatigue.outputs.sheets.fit_sheet import fit_sheet
+from fe_fatigue.outputs.sheets.sheet import Sheet
 
 
-class Fits(list[Fit]):
+class Fits(list[Fit], Printable):
     """The fits by rising temperature, and at each the best first. `warnings` also says what could not be fitted."""
 
     def __init__(self, table: FittedTable) -> None:
@@ -30,6 +33,9 @@ class Fits(list[Fit]):
         files = pictures(Path(path), self._detailed(), self._table.source.name)
         write_all(files)
         return list(files)
+
+    def _sheet(self) -> Sheet:
+        return fit_sheet(self, self.warnings)
 
     def _detailed(self) -> list[DetailedFit]:
         """Those that are still in the list, in its order."""

@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from fe_fatigue.api.front import Front, Shown, behind
+from fe_fatigue.api.printing import Printable
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.model.solution import Quantity, Solution
+from fe_fatigue.outputs.sheets.model_sheet import model_sheet
+from fe_fatigue.outputs.sheets.sheet import Sheet
 from fe_fatigue.readers.assembly import read_solution
 
 
-class Model(Front[Solution]):
+class Model(Front[Solution], Printable):
     """What `read` returns. Values are in MPa, mm and deg C, whatever the file's units.
 
     Steps count from 1, and -1 is the last. Tensors are (nodes, 6), in the order xx, yy, zz, xy, yz, xz, and strains
@@ -24,8 +28,20 @@ class Model(Front[Solution]):
     element_sets = Shown[dict[str, Array]]()  # Positions among the assessed cells.
     warnings = Shown[list[str]]()
 
+    def __init__(self, solution: Solution, source: Any) -> None:
+        super().__init__(solution)
+        self._origin = solution.options | {"source": _absolute(source)}
+        self._origin["results"] = _absolute(solution.options.get("results"))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """An open file does not pickle, so the copy reads the source again."""
+        return _read_again, (self._origin, self.node_sets, self.element_sets)
+
     def __repr__(self) -> str:
         return f"Model({behind(self).name!r}, nodes={len(self.node_ids)}, steps={self.step_count})"
+
+    def _sheet(self) -> Sheet:
+        return model_sheet(behind(self))
 
     def stress(self, step: int = -1) -> Array:
         return behind(self).stress(step)
@@ -84,4 +100,16 @@ def read(
         results=results,
         **unknown,
     )
-    return Model(solution)
+    return Model(solution, source)
+
+
+def _read_again(origin: dict[str, Any], node_sets: dict[str, Array], element_sets: dict[str, Array]) -> Model:
+    model = read(**origin)
+    model.node_sets, model.element_sets = node_sets, element_sets  # The user may have added some.
+    return model
+
+
+def _absolute(source: Any) -> Any:
+    if isinstance(source, list | tuple):
+        return [_absolute(each) for each in source]
+    return Path(source).expanduser().absolute() if isinstance(source, str | PathLike) else source

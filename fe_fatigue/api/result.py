@@ -7,16 +7,19 @@ from typing import TYPE_CHECKING, Any
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.analysis.hotspot import Hotspot
 from fe_fatigue.api.front import Front, Shown, behind
+from fe_fatigue.api.printing import Printable
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.outputs import folder
 from fe_fatigue.outputs.files.archive import read_archive
 from fe_fatigue.outputs.files.grid import to_grid
+from fe_fatigue.outputs.sheets.result_sheet import result_sheet
+from fe_fatigue.outputs.sheets.sheet import Sheet
 
 if TYPE_CHECKING:
     import pyvista
 
 
-class Result(Front[Assessment]):
+class Result(Front[Assessment], Printable):
     """Lives at every node of the model, in its order. No damage is inf; not assessed is NaN."""
 
     life = Shown[Array]()
@@ -34,7 +37,11 @@ class Result(Front[Assessment]):
     provenance = Shown[dict[str, Any]]()
 
     def __repr__(self) -> str:
-        return f"Result(life_unit={self.life_unit!r}, design_life={self.design_life!r})"
+        life = f"min_life={self.min_life:.6g}, life_unit={self.life_unit!r}"
+        return f"Result({life}, design_life={self.design_life!r}, passed={self.passed!r})"
+
+    def _sheet(self) -> Sheet:
+        return result_sheet(behind(self))
 
     @property
     def hotspots(self) -> list[Hotspot]:
@@ -49,6 +56,12 @@ class Result(Front[Assessment]):
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
         """The mesh, in the job's units, with the point arrays of life.vtu."""
         return to_grid(behind(self))
+
+    def plot(self, path: str | PathLike[str] | None = None) -> None:
+        """Show the life map: as a picture in a notebook, and otherwise in a window. With a path, save it as PNG."""
+        from fe_fatigue.api.plotting import plot
+
+        plot(behind(self), None if path is None else Path(path))
 
     def save(self, directory: str | PathLike[str], pictures: bool = True) -> list[str]:
         """Write every output into a folder, whole or not at all. Returns warnings about the pictures, if any."""

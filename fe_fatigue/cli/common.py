@@ -1,8 +1,6 @@
 """Options and printing that the commands share."""
 
 import json
-import math
-import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
@@ -12,7 +10,10 @@ from typing import Annotated, Any, TextIO
 
 import typer
 
+from fe_fatigue.api.printing import Printable, sheet_of
 from fe_fatigue.core.errors import InputError
+from fe_fatigue.jobs.overrides import as_settings, typed_value
+from fe_fatigue.outputs.sheets.sheet import Table
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 NoPictures = Annotated[bool, typer.Option("--no-pictures", help="Draw nothing.")]
@@ -39,13 +40,7 @@ def load_plugins(files: list[Path] | None, quiet: bool = False) -> None:
 
 def parse_settings(texts: list[str] | None) -> dict[str, Any]:
     """From `--set table.key=value`."""
-    settings = {}
-    for text in texts or ():
-        key, equals, value = text.partition("=")
-        if not equals or "." not in key:
-            raise InputError(f"--set {text}: write table.key=value, such as loading.ratio=0.1.")
-        settings[key.strip()] = _value(value)
-    return settings
+    return as_settings(texts)
 
 
 def parse_constants(texts: list[str] | None) -> dict[str, Any]:
@@ -53,24 +48,11 @@ def parse_constants(texts: list[str] | None) -> dict[str, Any]:
     constants = {}
     for text in texts or ():
         name, _, typed = text.partition("=")
-        key, value = name.strip().casefold().removeprefix("material."), _value(typed)
+        key, value = name.strip().casefold().removeprefix("material."), typed_value(typed)
         if not isinstance(value, int | float) or key in ("tests", "criteria", "curve", "through_ratio"):
             raise InputError(f"--set {text}: give a constant and a number, such as --set ultimate_strength=1170.")
         constants[key] = value
     return constants
-
-
-def _value(text: str) -> Any:
-    """TOML, with .5 and True as well; or else plain text. Nothing gives None."""
-    import tomllib
-
-    text = text.strip()
-    if re.fullmatch(r"[+-]?(\d+\.\d*|\.\d+)([eE][+-]?\d+)?", text):
-        return float(text)
-    try:
-        return tomllib.loads(f"value = {text.lower() if text.lower() in ('true', 'false') else text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return text or None
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -100,14 +82,14 @@ def print_json(value: Any) -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Aligned plain text, never wrapped or cut, so that it reads the same in a log. Numbers get four figures."""
-    cells = [list(header), *([_cell(value) for value in row] for row in rows)]
-    widths = [max(len(row[column]) for row in cells) for column in range(len(header))]
-    for row in cells:
-        print("  ".join(text.ljust(width) for text, width in zip(row, widths, strict=True)).rstrip())
+    print(Table(header, list(rows)).text())
 
 
-def _cell(value: Any) -> str:
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return "-"
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+def show(found: Printable, as_json: bool) -> None:
+    """What a public function returned: its warnings on standard error, and the rest as JSON or as text."""
+    sheet = sheet_of(found)
+    warn(sheet.warnings)
+    if as_json:
+        print_json(found)
+    else:
+        print(sheet.text(with_warnings=False))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fe_fatigue.api.printing import sheet_of
 from fe_fatigue.cli.common import (
     AsJson,
     NoPictures,
@@ -13,14 +14,12 @@ from fe_fatigue.cli.common import (
     load_plugins,
     parse_constants,
     print_json,
-    print_table,
     warn,
 )
 from fe_fatigue.core.errors import InputError
 
 if TYPE_CHECKING:
     from fe_fatigue.materials.fitting.fits import FittedTable
-    from fe_fatigue.materials.fitting.scores import Fit
 
 
 def command(
@@ -72,8 +71,7 @@ def command(
         warn(dict.fromkeys(f"{each.criterion}: {note}" for each in fits for note in each.notes))
         print_json(fits)
     else:
-        for temperature in dict.fromkeys(each.temperature for each in fits):
-            _show([each for each in fits if each.temperature == temperature])
+        print(sheet_of(fits).text(with_warnings=False))
     hint = "Add -o MATERIAL.toml to keep the fits as a material, with a picture."
     print(f"Wrote {', '.join(map(str, written))}" if written else hint, file=sys.stderr)
 
@@ -97,24 +95,3 @@ def _lacks_for_hooke(table: "FittedTable") -> list[str]:
         return []
     options = " ".join(f"--set {key}=..." for key in lacks)
     return [f"To use the strain criteria on a result that holds no strain, add {options} here, or the same to the job."]
-
-
-def _show(fits: list["Fit"]) -> None:
-    first = fits[0]
-    at = "" if first.temperature is None else f" at {first.temperature:g} C"
-    print(f"{first.tests} tests{at}, {first.runouts} of them run-outs. Errors are in log10 life; the best is first.\n")
-    rows = []
-    for fit in fits:
-        scores = (f"{value:.3f}".replace("nan", "-") for value in (fit.leave_one_out, fit.sd, fit.r2))
-        shares = (f"{share:.0%}" for share in (fit.within_2, fit.within_3, fit.within_5))
-        rows.append([fit.criterion, *scores, f"{fit.mean_error:+.3f}", *shares])
-    print_table(["criterion", "leave-one-out", "sd", "R2", "mean error", "within 2", "within 3", "within 5"], rows)
-    for fit in fits:
-        print(f"\n{fit.criterion}: {fit.curve}")
-        line = {key: getattr(fit, key) for key in ("coefficient", "exponent") if key in fit.intervals}
-        for key, value in (fit.constants | line).items():
-            limits = "  (95%: {:.4g} to {:.4g})".format(*fit.intervals[key]) if key in fit.intervals else ""
-            print(f"  {key} = {value:.4g}{limits}")
-        for note in fit.notes:
-            print(f"  {note}")
-    print()
