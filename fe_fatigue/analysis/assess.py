@@ -13,7 +13,7 @@ from fe_fatigue.analysis.features import Feature, select
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.lives import all_lives
 from fe_fatigue.analysis.load_factor import life_to_reach, load_factor_map
-from fe_fatigue.analysis.overload import overload, overloaded
+from fe_fatigue.analysis.overload import about_strength, overload, overloaded
 from fe_fatigue.analysis.preparation import prepare
 from fe_fatigue.analysis.provenance import provenance
 from fe_fatigue.analysis.ranking import ranked
@@ -43,6 +43,7 @@ def assess(
     describe = Describer(case, lives, units, target, _spread(fields))
     notes += [*checks.about_loading(fields, case), *material.unused(method.criterion, method.rule.constants)]
     notes += [*checks.about_survival(fatigue.survival, case), *about_yielding(fields, case, lives)]
+    notes += about_strength(case, lives, units) if fatigue.design_life else []
     notes = [*registry().failures.values(), *model.warnings, *material.warnings, *notes]
 
     def find() -> Findings:
