@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from fe_fatigue.cli.common import document_only
+from fe_fatigue.cli.streams import guarded_streams, print_error
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.version import __version__
 
@@ -40,7 +41,7 @@ def _root(
 ) -> None:
     """Fatigue life maps and critical locations from finite-element results.
 
-    Exit status: 0 done; 2 bad input; 3 done, but below design_life; 1 a bug.
+    Exit status: 0 done; 2 bad input; 3 done, but not passed; 1 a bug.
     """
 
 
@@ -70,8 +71,8 @@ def main(arguments: list[str] | None = None) -> None:
         app.command(name)(import_module(f"fe_fatigue.cli.{name}").command)
     arguments = _spelled_out(sys.argv[1:] if arguments is None else arguments)
     try:
-        with document_only() if {"--json", "--job"} & set(arguments) else nullcontext():
+        with guarded_streams(), document_only() if {"--json", "--job"} & set(arguments) else nullcontext():
             app(arguments, prog_name="fe-fatigue")
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print_error(str(error))
         sys.exit(2)
