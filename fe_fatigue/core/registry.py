@@ -47,6 +47,8 @@ class Registry:
         self._manager = pluggy.PluginManager("fe_fatigue")
         self._manager.add_hookspecs(hookspecs)
         for point in metadata.entry_points(group="fe_fatigue"):
+            if point.value == "fe_fatigue_nastran":  # Its release 0.1 would clash with the built-in OP2 reader.
+                continue
             origin = f"{point.dist.name if point.dist else point.value}:{point.name}"
             with self._noting_failure(origin):
                 self._register(point.load(), origin)

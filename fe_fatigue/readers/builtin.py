@@ -10,6 +10,7 @@ from fe_fatigue.readers.formats.exodus import Exodus
 from fe_fatigue.readers.formats.med import Med
 from fe_fatigue.readers.formats.nastran.bdf import Bdf
 from fe_fatigue.readers.formats.nastran.hdf5_results import NastranHdf5
+from fe_fatigue.readers.formats.nastran.op2 import Op2
 from fe_fatigue.readers.formats.plain_hdf5 import PlainHdf5
 from fe_fatigue.readers.formats.table import Csv
 from fe_fatigue.readers.formats.vmap import Vmap
@@ -29,6 +30,7 @@ def fe_fatigue_readers() -> list[Reader]:
             Xdmf,
             Vmap,
             NastranHdf5,
+            Op2,
             Med,
             Exodus,
             PlainHdf5,

@@ -24,6 +24,7 @@ class Options:
     shear_strain: str | None = None
     element_set: str | None = None
     results: Any = None
+    axes: str | None = None
 
     @classmethod
     def checked(cls, **given: Any) -> "Options":
@@ -34,7 +35,7 @@ class Options:
             if key not in ("tensor_order", "results") and not isinstance(value, str | None):
                 raise InputError(f"`{key}` is {value!r}, but must be a name. Put it in quotes.")
         options = cls(**{key: value for key, value in given.items() if value is not None})
-        _ = options.units, options.order, options.shear, options.strain_factor(None)
+        _ = options.units, options.order, options.shear, options.tensor_axes, options.strain_factor(None)
         return options
 
     @property
@@ -50,6 +51,10 @@ class Options:
         return (
             None if self.shear_strain is None else choose("shear_strain", self.shear_strain, ("tensor", "engineering"))
         )
+
+    @property
+    def tensor_axes(self) -> str | None:
+        return None if self.axes is None else choose("axes", self.axes, ("global", "deck"))
 
     @property
     def order(self) -> tuple[str, ...] | None:

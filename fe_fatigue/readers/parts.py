@@ -7,10 +7,11 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.readers.base import Cells, Content
+from fe_fatigue.readers.orientations import Deck
 
 
 @dataclass(eq=False)
-class Assembly(Content):
+class Assembly(Deck):
     """Parts as one mesh. For each part's name, in upper case, what was added to its numbers."""
 
     node_shifts: dict[str, int] = field(default_factory=dict)

@@ -22,16 +22,10 @@ from fe_fatigue.readers.formats.vtk.memory import from_object
 from fe_fatigue.readers.limits import AGAIN, MAX_STEPS, check_claim, damaged, unreadable
 from fe_fatigue.readers.series import check_same_mesh
 
-_PLUGIN = (
-    "this is {}, which needs the plugin fe-fatigue-{name}. From a checkout of fe-fatigue, run "
-    "`pip install ./plugins/{name}`. Or {}."
-)
-_ANSYS = _PLUGIN.format("an Ansys result file", "list the stress with PRNSOL,S and read that", name="ansys")
-_NASTRAN = "have MSC Nastran write HDF5 (MDLPRM,HDF5,0), which needs no plugin"
 _ELSEWHERE = {
-    ".rst": _ANSYS,
-    ".op2": _PLUGIN.format("a Nastran OP2 file", _NASTRAN, name="nastran"),
-    ".f06": f"a Nastran listing is not read. Give the .op2 file, with the plugin fe-fatigue-nastran; or {_NASTRAN}.",
+    ".rst": "this is an Ansys result file, which needs the plugin fe-fatigue-ansys. From a checkout of fe-fatigue, "
+    "run `pip install ./plugins/ansys`. Or list the stress with PRNSOL,S and read that.",
+    ".f06": "a Nastran listing is not read. Give the .op2 file (PARAM,POST,-1), or the .h5 file (MDLPRM,HDF5,0).",
     ".odb": "only Abaqus can open an .odb file. Export it as VMAP, or as VTU with ODB2VTK; or write S with "
     "Report > Field Output, and give the .inp as `file` and the .rpt as `results`.",
 }

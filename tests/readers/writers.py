@@ -197,7 +197,10 @@ def nastran(path, sample, system=0, analysis=1):
     polar = np.column_stack(
         [np.hypot(arms[:, 0], arms[:, 1]), np.degrees(np.arctan2(arms[:, 1], arms[:, 0])), arms[:, 2]]
     )
-    stress = in_axes(sample.stress, cylinder_axes(arms) if system == 5 else None)
+
+    def stress(corners):  # In the axes at the element's centre.
+        return in_axes(sample.stress[corners], cylinder_axes(arms[corners].mean(axis=0)[None]) if system == 5 else None)
+
     with h5py.File(path, "w") as file:
         grids = [(node, 5, at) for node, at in zip(sample.ids, polar, strict=True)]
         file["NASTRAN/INPUT/NODE/GRID"] = np.array(grids, [("ID", int), ("CP", int), ("X", float, 3)])
@@ -220,7 +223,7 @@ def nastran(path, sample, system=0, analysis=1):
                     number,
                     system,
                     [0, *sample.ids[nodes[:corners]]],
-                    *(step - 1) * np.vstack([np.full(6, 9e9), stress[nodes[:corners]]]).T,
+                    *(step - 1) * np.vstack([np.full(6, 9e9), stress(nodes[:corners])]).T,
                     step,
                 )
                 for step in (1, 2)

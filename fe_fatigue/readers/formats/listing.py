@@ -61,6 +61,9 @@ class Listing(Content):
     node_labels: dict[str, tuple[Array, Array]] = field(default_factory=dict)
     cell_labels: dict[str, tuple[Array, Array]] = field(default_factory=dict)
     cylindrical: bool = False  # The tensors are radial, hoop and axial about z.
+    material_axes: bool = False  # The tensors are as the solver stores them: in the axes that its deck gives.
+    whole: bool = False  # The file shows that it was not cut short.
+    unjoined: list[str] = field(default_factory=list)  # Warnings that hold only while it has no mesh.
     numbered: bool = True  # False where the rows have only coordinates.
     length_units: set[str] = field(default_factory=set)  # As the headers of the coordinates state them.
 
@@ -93,7 +96,7 @@ def listing(sheets: list[Sheet]) -> Listing:
     content = Listing(np.full((len(nodes.numbers), 3), np.nan), node_ids=nodes.numbers, cell_ids=cells.numbers)
     count = len(cells.numbers)
     content.cells = Cells(np.zeros(count, np.uint8), np.zeros(count + 1, np.int64))
-    content.node_labels, content.cell_labels, content.warnings = nodes.parts, cells.parts, renumbered(nodes.shifts)
+    content.node_labels, content.cell_labels, content.unjoined = nodes.parts, cells.parts, renumbered(nodes.shifts)
     for sheet in (sheet for sheet in sheets if sheet.runs):
         parts: dict[tuple[Heading, Location], list[Values]] = defaultdict(list)
         for rows in sheet.runs:

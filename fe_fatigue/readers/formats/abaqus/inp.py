@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +13,17 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.cells import CELL_TYPES, CellType
 from fe_fatigue.readers.base import Cells, Content, Numbering, Reader
+from fe_fatigue.readers.formats.abaqus.orientation import Orientation, reals, rotation
 from fe_fatigue.readers.formats.decks import deck_lines, readable
 from fe_fatigue.readers.limits import damaged
+from fe_fatigue.readers.orientations import GLOBAL, UNKNOWN, Deck, Frame
 from fe_fatigue.readers.parts import joined
 
 _INCLUDE = re.compile(r"^[ \t]*\*INCLUDE\s*,\s*INPUT\s*=(?P<name>[^,\n]+).*", re.IGNORECASE | re.MULTILINE)
 _SOLID, _PLANE = re.compile(r"D?C3D(\d+)(?!V)"), re.compile(r"(?:CPS|CPEG?|CG?AX|DC2D|DCAX|STRI|M3D|R3D|S)([34689])")
 _GENERATING = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY")
+_ITEM = re.compile(r'(?:"[^"]*"|[^,])+')  # A name in quotes may hold a comma.
+_LAYERED = "by layer"  # No orientation has this name, as names are put in upper case.
 _EMPTY = np.empty(0, np.int64)
 
 
@@ -38,6 +43,11 @@ class Inp(Reader):
             if keyword == "PART":
                 current = parts[options["NAME"]] = _Part()
             elif keyword == "INSTANCE":
+                if options.get("PART") not in parts:
+                    raise InputError(
+                        f"its instance {options.get('NAME')} is not of a part in the deck, as an imported one is not. "
+                        "Export the mesh with the results, by fe_fatigue_abaqus.py."
+                    )
                 current = parts[options["PART"]].copy()
                 instances[options["NAME"]] = current, lines
             elif keyword in ("ENDPART", "ENDINSTANCE"):
@@ -48,10 +58,14 @@ class Inp(Reader):
                 current.add(keyword, options, lines, materials)
         if current is not top or (parts and not instances):
             raise damaged("it ends before its assembly does")
-        meshes = {name: part.content(lines) for name, (part, lines) in instances.items()}
-        if top.blocks or not meshes:  # Otherwise its nodes are only reference points.
-            meshes[""] = top.content([])
+        placed = dict(instances)
+        if top.blocks or not instances:  # Otherwise its nodes are only reference points.
+            placed[""] = top, []
+        frames = _Frames(top)
+        meshes = {name: part.content(lines, frames) for name, (part, lines) in placed.items()}
         content = joined(meshes)
+        content.frames = dict(enumerate(frames.found, 1))
+        content.orientations = np.concatenate([np.asarray(mesh.orientations) for mesh in meshes.values()])
         for sets in (content.node_sets, content.element_sets):  # A name alone means that set in every instance.
             for name in {key.removeprefix(f"{part}.") for part in instances for key in sets} - set(sets):
                 sets[name] = np.concatenate([sets.get(f"{part}.{name}", _EMPTY) for part in instances])
@@ -68,7 +82,7 @@ def _keywords(lines: Iterator[str]) -> Iterator[tuple[str, dict[str, str], list[
             elif line:
                 data.append(line)
         elif line[:2] != "**":
-            keyword, *rest = head[1:].upper().split(",")
+            keyword, *rest = _ITEM.findall(head[1:].upper()) or [""]
             pairs = (each.partition("=") for each in rest)
             yield keyword.replace(" ", ""), {key.strip(): value.strip(' \t"') for key, _, value in pairs}, data
             head, data = line, []
@@ -85,28 +99,32 @@ def _cell_type(name: str) -> CellType | None:
     return None
 
 
-def _reals(line: str) -> list[float]:
-    return [float(each.strip().upper().replace("D", "E") or 0) for each in line.rstrip(", ").split(",")]
-
-
 @dataclass
 class _Part:
     nodes: list[Array] = field(default_factory=list)  # Rows of number, x, y, z.
     blocks: list[tuple[str, Array]] = field(default_factory=list)  # Rows of number and nodes.
-    sections: list[tuple[str, int, bool]] = field(default_factory=list)  # Set, material, whether it has own axes.
+    sections: list[tuple[str, int, str]] = field(default_factory=list)  # Set, material and orientation.
+    orientations: dict[str, Orientation] = field(default_factory=dict)
     sets: dict[tuple[str, str], list[Array]] = field(default_factory=lambda: defaultdict(list))
     left_out: Counter[str] = field(default_factory=Counter)
 
     def copy(self) -> "_Part":
         sets = defaultdict(list, {key: list(each) for key, each in self.sets.items()})
-        return _Part(list(self.nodes), list(self.blocks), list(self.sections), sets, self.left_out.copy())
+        return _Part(
+            list(self.nodes),
+            list(self.blocks),
+            list(self.sections),
+            dict(self.orientations),
+            sets,
+            self.left_out.copy(),
+        )
 
     def add(self, keyword: str, options: dict[str, str], lines: list[str], materials: list[str]) -> None:
         foreign = keyword in ("NODE", "ELEMENT") and (options.get("SYSTEM", "R") != "R" or "INPUT" in options)
         if keyword in _GENERATING or foreign or (keyword == "SYSTEM" and lines):
             raise InputError(f"its *{keyword} does not list the mesh plainly. Write the deck again from Abaqus/CAE.")
         if keyword == "NODE":
-            self.nodes.append(np.array([[*_reals(line), 0, 0, 0][:4] for line in lines]).reshape(-1, 4))
+            self.nodes.append(np.array([[*reals(line), 0, 0, 0][:4] for line in lines]).reshape(-1, 4))
             self.sets["NSET", options.get("NSET", "")].append(self.nodes[-1][:, 0].astype(np.int64))
         elif keyword == "ELEMENT" and (cell := _cell_type(options["TYPE"])):
             words = np.array(" ".join(lines).replace(",", " ").split(), np.int64)
@@ -120,7 +138,15 @@ class _Part:
             self.sets[keyword, options[keyword]].extend(self._members(keyword, "GENERATE" in options, lines))
         elif keyword == "SOLIDSECTION":
             materials.append(name := options.get("MATERIAL", ""))
-            self.sections.append((options["ELSET"], materials.index(name), "ORIENTATION" in options))
+            orientation = _LAYERED if "COMPOSITE" in options else options.get("ORIENTATION", "")
+            self.sections.append((options["ELSET"], materials.index(name), orientation))
+        elif keyword == "ORIENTATION":
+            system, definition = options.get("SYSTEM", "RECTANGULAR"), options.get("DEFINITION", "COORDINATES")
+            self.orientations[options["NAME"]] = Orientation(system.replace(" ", ""), definition, tuple(lines))
+
+    def locate(self, numbers: Array) -> Array:
+        rows = np.concatenate([np.empty((0, 4)), *self.nodes])
+        return rows[Numbering(rows[:, 0]).positions(numbers), 1:]
 
     def _members(self, keyword: str, generate: bool, lines: list[str]) -> Iterator[Array]:
         for line in lines if generate else [",".join(lines)]:
@@ -137,9 +163,9 @@ class _Part:
                 others = [each for word in set(words) for each in self.sets.get((keyword, word), ())]
                 yield np.unique(np.concatenate([_EMPTY, *others]))
 
-    def content(self, placement: list[str]) -> Content:
+    def content(self, placement: list[str], frames: "_Frames") -> Deck:
         rows = np.concatenate([np.empty((0, 4)), *self.nodes])
-        content = Content(_placed(rows[:, 1:], placement), node_ids=rows[:, 0].astype(np.int64), left_out=self.left_out)
+        content = Deck(_placed(placement, rows[:, 1:]), node_ids=rows[:, 0].astype(np.int64), left_out=self.left_out)
         content.cell_ids = np.concatenate([_EMPTY, *(rows[:, 0] for _, rows in self.blocks)])
         nodes, cells = Numbering(rows[:, 0]), Numbering(content.cell_ids, "element")
         content.cells = Cells.from_blocks((name, nodes.positions(rows[:, 1:], blank=0)) for name, rows in self.blocks)
@@ -148,21 +174,49 @@ class _Part:
             if name:
                 sets[name] = among.members(np.concatenate([_EMPTY, *members]))
         content.materials = np.zeros(len(content.cells), int)
-        content.local_frames = local = np.zeros(len(content.cells), bool)
-        for name, material, oriented in self.sections:
+        content.orientations = orientations = np.full(len(content.cells), GLOBAL)
+        for name, material, orientation in self.sections:
             chosen = content.element_sets.get(name, _EMPTY)
-            content.materials[chosen], local[chosen] = material, oriented
+            content.materials[chosen], orientations[chosen] = material, frames.number(orientation, self, placement)
+        content.local_frames = orientations != GLOBAL
         return content
 
 
-def _placed(points: Array, lines: list[str]) -> Array:
+class _Frames:
+    """The distinct orientations of a deck, numbered from 1."""
+
+    def __init__(self, top: _Part) -> None:
+        self._top, self.found = top, list[Frame]()
+
+    def number(self, name: str, part: _Part, placement: list[str]) -> int:
+        """An orientation that a part defines moves with its instance. One that the assembly defines does not."""
+        if not name:
+            return GLOBAL
+        owner, placement = (part, placement) if name in part.orientations else (self._top, [])
+        frame = (
+            owner.orientations[name].frame(owner.locate, partial(_placed, placement))
+            if name in owner.orientations
+            else None
+        )
+        if frame is None:
+            return UNKNOWN
+        # Frames are the same if they have the same axes at a few points that no model would favour.
+        probes = frame.origin + np.array([[3.1, 0.7, -1.9], [-230, 411, 97], [0.013, -0.029, 0.037]])
+        axes = frame.axes_at(probes)
+        if np.allclose(axes, np.eye(3), atol=1e-6):
+            return GLOBAL
+        for number, other in enumerate(self.found, 1):
+            if np.allclose(axes, other.axes_at(probes), atol=1e-6):
+                return number
+        self.found.append(frame)
+        return len(self.found)
+
+
+def _placed(lines: list[str], points: Array) -> Array:
     """An instance is moved, and then turned about the line through two points."""
     if lines:
-        points = points + [*_reals(lines[0]), 0, 0][:3]
+        points = points + [*reals(lines[0]), 0, 0][:3]
     if len(lines) > 1:
-        values = np.array(_reals(lines[1]))
-        origin, axis, angle = values[:3], values[3:6] - values[:3], np.radians(values[6])
-        axis, arms = axis / np.linalg.norm(axis), points - origin
-        along = np.outer(arms @ axis, axis)
-        points = origin + along + (arms - along) * np.cos(angle) + np.cross(axis, arms) * np.sin(angle)
+        values = np.array(reals(lines[1]))
+        points = values[:3] + (points - values[:3]) @ rotation(values[3:6] - values[:3], values[6])
     return points

@@ -41,8 +41,8 @@ class Rpt(Reader):
             for place, (number, line) in enumerate(numbered):
                 if found := re.match(r"\s*(ODB|Step|Frame):(.*)", line):
                     said[found[1]] = " ".join(found[2].split())
-                elif found := re.search(r"reported at .* for (region|part)\w*: *(\S+)", line):
-                    part = (found[2].partition(".")[0] if found[1] == "region" else found[2]).upper()
+                elif found := re.search(r"reported at .* for (region|part)[\w ]*: *(\S.*)", line):
+                    part = (found[2].partition(".")[0] if found[1] == "region" else found[2]).strip(' \t"').upper()
                 elif re.match(r"Loc \d+ ?:.*(shell|membrane)|.*(?i:coordinate system|csys)", line):
                     local = True
                 elif _HEADER.match(line):
@@ -51,6 +51,7 @@ class Rpt(Reader):
                     raise damaged(f"line {number} is not a whole row")
         content = listing(list(sheets.values()))
         content.shear_strain, content.local_frames = "engineering", local
+        content.material_axes = not local
         if "Field Output Report" in text and _ROW.match(text.removesuffix("\n").rpartition("\n")[2]):
             content.warnings.append(f"{path.name} ends in a row, where Abaqus leaves blank lines. It may be cut short.")
         return content

@@ -1,1 +1,1 @@
-"""Nastran's input decks and HDF5 results."""
+"""Nastran's input decks, and its OP2 and HDF5 results."""

@@ -10,8 +10,9 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.readers.base import Content, Reader
 from fe_fatigue.readers.formats.decks import deck_lines, readable
-from fe_fatigue.readers.formats.nastran.cards import ELEMENTS, Frames, add_elements
+from fe_fatigue.readers.formats.nastran.cards import AXISYMMETRIC, ELEMENTS, Bulk, Frames
 from fe_fatigue.readers.limits import damaged
+from fe_fatigue.readers.orientations import GLOBAL
 
 _INCLUDE = re.compile(r"^INCLUDE[ \t]+(?P<name>'[^']*'|\S+).*", re.IGNORECASE | re.MULTILINE)
 _OTHERS = re.compile(r"C(BAR|BEAM|BEND|ROD|ONROD|TUBE|BUSH|ELAS|GAP|SHEAR|QUAD|TRIA|TRAX|WELD|FAST|ONM).*")
@@ -43,15 +44,14 @@ class Bdf(Reader):
                 frames.define(int(fields[0]), kind, int(fields[1] or 0), map(_real, fields[2:11]))
             for fields in (half for both in cards[f"CORD1{kind}"] for half in (both[:4], both[4:8]) if half[0]):
                 frames.define(int(fields[0]), kind, None, map(int, fields[1:]))
-        content = Content(frames.points(), node_ids=numbers, left_out=dict(+left_out), files=files)
-        elements = {name: _integers(cards[name], 2 + len(ELEMENTS[name][2])) for name in ELEMENTS if cards[name]}
-        materials = {int(fields[0]): int(fields[1]) for fields in cards["PSOLID"]}
-        add_elements(content, frames.nodes, elements, materials)
-        oriented = [int(fields[0]) for fields in cards["PSOLID"] if int(fields[2] or 0)]
-        content.local_frames = local = np.zeros(len(content.cells), bool)
-        for number in oriented:
-            local[content.element_sets.get(f"property {number}", [])] = True
-        return content
+        bulk = Bulk(numbers, frames)
+        bulk.elements = {name: _integers(cards[name], 2 + len(ELEMENTS[name][2])) for name in ELEMENTS if cards[name]}
+        bulk.solids = {int(fields[0]): (int(fields[1]), int(fields[2] or 0)) for fields in cards["PSOLID"]}
+        for name, (_, _, order) in AXISYMMETRIC.items():
+            bulk.angled += [int(fields[0]) for fields in cards[name] if _real(fields[2 + len(order)])]
+        deck = bulk.deck()
+        deck.left_out, deck.files, deck.local_frames = dict(+left_out), files, np.asarray(deck.orientations) != GLOBAL
+        return deck
 
 
 def _cards(lines: list[str]) -> Iterator[tuple[str, list[str]]]:

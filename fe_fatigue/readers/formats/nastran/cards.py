@@ -1,59 +1,40 @@
-"""What Nastran's input deck and its HDF5 results share: coordinate systems and element types."""
+"""What Nastran's input deck and its results share: coordinate systems and element types."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.cells import BY_NAME
-from fe_fatigue.readers.base import Cells, Content, Numbering
+from fe_fatigue.readers.base import Cells, Numbering
+from fe_fatigue.readers.orientations import GLOBAL, UNKNOWN, Deck, Frame
 
 # The linear type, the quadratic type, and the grids of that in VTK's order.
-ELEMENTS = {
+SOLIDS = {
     "CTETRA": ("tetra", "tetra10", range(10)),
     "CPYRAM": ("pyramid", "pyramid13", range(13)),
     "CPENTA": ("wedge", "wedge15", [*range(9), 12, 13, 14, 9, 10, 11]),
     "CHEXA": ("hexahedron", "hexahedron20", [*range(12), 16, 17, 18, 19, 12, 13, 14, 15]),
+}
+AXISYMMETRIC = {
+    "CTRIAX6": ("triangle", "triangle6", [0, 2, 4, 1, 3, 5]),
+    "CTRAX3": ("triangle", "triangle", range(3)),
+    "CTRAX6": ("triangle", "triangle6", range(6)),
+    "CQUADX4": ("quad", "quad", range(4)),
+    "CQUADX8": ("quad", "quad8", range(8)),
+}
+_SHELLS = {
     "CTRIA3": ("triangle", "triangle", range(3)),
     "CTRIA6": ("triangle", "triangle6", range(6)),
     "CQUAD4": ("quad", "quad", range(4)),
     "CQUAD8": ("quad", "quad8", range(8)),
 }
+ELEMENTS = SOLIDS | AXISYMMETRIC | _SHELLS
 
 
-@dataclass(frozen=True)
-class Frame:
-    kind: str  # R, C or S: rectangular, cylindrical or spherical.
-    origin: Array
-    axes: Array  # As rows.
-
-    def to_basic(self, points: Array) -> Array:
-        first, second, third = points.T
-        if self.kind == "C":
-            points = np.column_stack([first * np.cos(np.radians(second)), first * np.sin(np.radians(second)), third])
-        elif self.kind == "S":
-            polar, turn = np.radians(second), np.radians(third)
-            along = [np.sin(polar) * np.cos(turn), np.sin(polar) * np.sin(turn), np.cos(polar)]
-            points = first[:, None] * np.column_stack(along)
-        return self.origin + points @ self.axes
-
-    def axes_at(self, points: Array) -> Array:
-        """The local axes (points, 3, 3) at points of the basic system."""
-        if self.kind == "R":
-            return np.broadcast_to(self.axes, (len(points), 3, 3))
-        x, y, z = ((points - self.origin) @ self.axes.T).T
-        turn, polar, zero = np.arctan2(y, x), np.arctan2(np.hypot(x, y), z)[:, None], np.zeros(len(points))
-        radial = np.column_stack([np.cos(turn), np.sin(turn), zero])
-        hoop, axial = np.column_stack([-np.sin(turn), np.cos(turn), zero]), np.column_stack([zero, zero, zero + 1])
-        if self.kind == "C":
-            return np.stack([radial, hoop, axial], axis=1) @ self.axes
-        outward, down = radial * np.sin(polar) + axial * np.cos(polar), radial * np.cos(polar) - axial * np.sin(polar)
-        return np.stack([outward, down, hoop], axis=1) @ self.axes
-
-
-class Frames:
+class Frames(Mapping[int, Frame]):
     """CORD2 systems are given by three points in another system, and CORD1 systems by three grids."""
 
     def __init__(self, numbers: Array, systems: Array, coordinates: Array) -> None:
@@ -64,6 +45,12 @@ class Frames:
     def define(self, number: int, kind: str, reference: int | None, values: Iterable[float]) -> None:
         self._cards[number] = kind, reference, np.array(list(values))
 
+    def __iter__(self) -> Iterator[int]:
+        return iter({*self._known, *self._cards})
+
+    def __len__(self) -> int:
+        return len({*self._known, *self._cards})
+
     def __getitem__(self, number: int) -> Frame:
         if number not in self._known:
             if number not in self._cards:  # A card is taken out while in use, so a circular definition ends here too.
@@ -72,7 +59,7 @@ class Frames:
             if reference is None:
                 origin, on_axis, in_plane = self.points(self.nodes.positions(values))
             else:
-                origin, on_axis, in_plane = self[reference].to_basic(values.reshape(3, 3))
+                origin, on_axis, in_plane = self[reference].to_global(values.reshape(3, 3))
             third = on_axis - origin
             second = np.cross(third, in_plane - origin)
             axes = np.array([np.cross(second, third), second, third])
@@ -81,27 +68,60 @@ class Frames:
             self._known[number] = Frame(kind, origin, axes / np.linalg.norm(axes, axis=1, keepdims=True))
         return self._known[number]
 
+    def known(self, numbers: Array) -> Array:
+        """These systems, with UNKNOWN for one that is not defined. A negative system is an element's own."""
+        return np.where(np.isin(numbers, list(self)), numbers, UNKNOWN)
+
     def points(self, rows: Array | slice = slice(None)) -> Array:
         """The grids in the basic system."""
         points, systems = np.array(self._coordinates[rows], float), self._systems[rows]
         for number in np.unique(systems[systems != 0]).tolist():
-            points[systems == number] = self[number].to_basic(points[systems == number])
+            points[systems == number] = self[number].to_global(points[systems == number])
         return points
 
 
-def add_elements(content: Content, nodes: Numbering, cards: dict[str, Array], materials: dict[int, int]) -> None:
-    """Fill in the cells from each card's rows of element, property and grids. A property is an element set."""
-    blocks, heads = [], [np.empty((0, 2), np.int64)]
-    for card, rows in cards.items():
-        linear, quadratic, order = ELEMENTS[card]
-        grids = np.pad(rows[:, 2:], [(0, 0), (0, max(0, len(order) + 2 - rows.shape[1]))])[:, list(order)]
-        corners = BY_NAME[linear].corners
-        curved = grids[:, corners:].any(axis=1)
-        for name, chosen, count in ((linear, ~curved, corners), (quadratic, curved, len(order))):
-            if chosen.any():
-                blocks.append((name, nodes.positions(grids[chosen, :count], blank=0)))
-                heads.append(rows[chosen, :2])
-    content.cells, (content.cell_ids, properties) = Cells.from_blocks(blocks), np.concatenate(heads).T
-    numbers, places = np.unique(properties, return_inverse=True)
-    content.materials = np.array([materials.get(number, -number) for number in numbers.tolist()], int)[places]
-    content.element_sets |= {f"property {number}": np.flatnonzero(properties == number) for number in numbers}
+@dataclass
+class Bulk:
+    """The entries that make a mesh."""
+
+    grids: Array
+    frames: Frames
+    elements: dict[str, Array] = field(default_factory=dict)  # For each card, rows of element, property and grids.
+    solids: dict[int, tuple[int, int]] = field(default_factory=dict)  # Each PSOLID's material and CORDM.
+    angled: list[int] = field(default_factory=list)  # The axisymmetric elements that have a material angle.
+
+    def deck(self) -> Deck:
+        """The mesh, in which each property is an element set."""
+        deck = Deck(self.frames.points(), node_ids=self.grids, frames=self.frames, axes_at_centres=True)
+        deck.cells, deck.cell_ids, properties = self._cells()
+        numbers, places = np.unique(properties, return_inverse=True)
+        deck.element_sets = {f"property {number}": np.flatnonzero(properties == number) for number in numbers}
+        solids = np.array([self.solids.get(number, (-number, GLOBAL)) for number in numbers.tolist()], int)
+        deck.materials, systems = solids.reshape(-1, 2)[places].T
+        deck.orientations = self.frames.known(systems)
+        for card in set(AXISYMMETRIC) & set(self.elements):
+            rows = self.elements[card]
+            cells = Numbering(deck.cell_ids, "element").positions(rows[:, 0])
+            deck.orientations[cells] = self._ring_axes(rows, deck.points)
+        return deck
+
+    def _cells(self) -> tuple[Cells, Array, Array]:
+        """The cells, their numbers and their properties."""
+        blocks, heads = [], [np.empty((0, 2), np.int64)]
+        for card, rows in self.elements.items():
+            linear, quadratic, order = ELEMENTS[card]
+            grids = np.pad(rows[:, 2:], [(0, 0), (0, max(0, len(order) + 2 - rows.shape[1]))])[:, list(order)]
+            corners = BY_NAME[linear].corners
+            curved = grids[:, corners:].any(axis=1)
+            for name, chosen, count in ((linear, ~curved, corners), (quadratic, curved, len(order))):
+                if chosen.any():
+                    blocks.append((name, self.frames.nodes.positions(grids[chosen, :count], blank=0)))
+                    heads.append(rows[chosen, :2])
+        numbers, properties = np.concatenate(heads).T
+        return Cells.from_blocks(blocks), numbers, properties
+
+    def _ring_axes(self, rows: Array, points: Array) -> Array:
+        """Radial, hoop and axial are x, y and z for a section in the x-z plane that has no material angle."""
+        section = points[self.frames.nodes.positions(rows[:, 2:][rows[:, 2:] > 0])]
+        in_plane = np.ptp(section[:, 1]) < np.ptp(section[:, 2])
+        return np.where(in_plane & ~np.isin(rows[:, 0], self.angled), GLOBAL, UNKNOWN)

@@ -1,6 +1,7 @@
 """MSC Nastran's HDF5 results. A domain is one solution; INDEX says which rows of each table are its."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,12 +12,20 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.tensors import COMPONENTS
-from fe_fatigue.readers.base import Content, Field, Location, Numbering, State, Values
+from fe_fatigue.readers.base import Content, Field, Location, State, Values
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, fetch, opened, stored
-from fe_fatigue.readers.formats.nastran.cards import ELEMENTS, Frames, add_elements
+from fe_fatigue.readers.formats.nastran.cards import SOLIDS, Bulk, Frames
+from fe_fatigue.readers.formats.nastran.tensors import (
+    ElementResults,
+    ElementRows,
+    complex_note,
+    nonlinear_note,
+    only_passed_over,
+)
 from fe_fatigue.readers.limits import damaged
+from fe_fatigue.readers.orientations import axes_in
 
-_SOLIDS = ("TETRA", "PYRAM", "PYRA", "PENTA", "HEXA")
+_READ = ("TETRA", "PYRAM", "PYRA", "PENTA", "HEXA", "TRIAX6")
 _COLUMNS = ("X", "Y", "Z", "TXY", "TYZ", "TZX")
 _MODAL = (2, 8, 9)  # The analysis codes of real modes, buckling and complex modes.
 _Rows = list[tuple[str, slice]]
@@ -32,10 +41,11 @@ class NastranHdf5(Hdf5Reader):
         with opened(path) as file:
             if "NASTRAN/INPUT/NODE/GRID" not in file:
                 raise InputError("it holds no mesh. Solve again with HDF5OUT INPUT=YES, or MDLPRM,HDF5,0.")
-            content, frames = _mesh(file["NASTRAN/INPUT"])
-            results = _Results(path, content.points, frames, Numbering(np.asarray(content.cell_ids), "element"))
+            content, frames, output_systems = _mesh(file["NASTRAN/INPUT"])
+            results = _Results(path, content.points, frames, output_systems, ElementResults(content))
             fields = _fields(file, results)
-            _mark_local(file, content, results.cells)
+            results.placed.survey(_first_stresses(file))
+            content.warnings += _passed_over(file)
             temperatures = _temperatures(file["NASTRAN/INPUT"], results)
             for domain in stored(file["NASTRAN/RESULT/DOMAINS"]) if fields else ():
                 if own := fields.get(int(domain["ID"])):
@@ -46,7 +56,8 @@ class NastranHdf5(Hdf5Reader):
         return content
 
 
-def _mesh(model: Any) -> tuple[Content, Frames]:
+def _mesh(model: Any) -> tuple[Content, Frames, Array]:
+    """Also the system in which each grid's displacement is given."""
     grids = stored(model["NODE/GRID"])
     frames = Frames(grids["ID"], grids["CP"], grids["X"])
     for card, table in model.get("COORDINATE_SYSTEM", {}).items():
@@ -55,17 +66,27 @@ def _mesh(model: Any) -> tuple[Content, Frames]:
                 frames.define(int(row["CID"]), card[5], None, (row[f"G{place}"] for place in "123"))
             else:
                 frames.define(int(row["CID"]), card[5], int(row["RID"]), (row[a + b] for a in "ABC" for b in "123"))
-    content, cards = Content(frames.points(), node_ids=grids["ID"], shear_strain="engineering"), {}
+    bulk, left_out = Bulk(grids["ID"], frames), {}
     for card, table in model.get("ELEMENT", {}).items():
         name = "CPYRAM" if card == "CPYRA" else card
-        if name in ELEMENTS and name[1:] in _SOLIDS:
+        if name in (*SOLIDS, "CTRIAX6"):
             rows = stored(table)
-            cards[name] = np.column_stack([rows["EID"], rows["PID"], rows["G"]])
+            bulk.elements[name] = np.column_stack([rows["EID"], rows["MID" if name == "CTRIAX6" else "PID"], rows["G"]])
+            bulk.angled += rows["EID"][rows["THETA"] != 0].tolist() if name == "CTRIAX6" else []
         else:
-            content.left_out[card] = len(table if hasattr(table, "shape") else table.get("IDENTITY", table))
+            left_out[card] = len(table if hasattr(table, "shape") else table.get("IDENTITY", table))
     solids = stored(model["PROPERTY/PSOLID"]) if "PROPERTY/PSOLID" in model else ()
-    add_elements(content, frames.nodes, cards, {int(row["PID"]): int(row["MID"]) for row in solids})
-    return content, frames
+    bulk.solids = {int(row["PID"]): (int(row["MID"]), int(row["CORDM"])) for row in solids}
+    content = bulk.deck()
+    content.shear_strain, content.left_out = "engineering", left_out
+    return content, frames, grids["CD"] if "CD" in (grids.dtype.names or ()) else np.zeros(len(grids), int)
+
+
+def _element_rows(table: str, rows: Array) -> ElementRows:
+    if table.endswith("TRIAX6"):  # The columns are in the order of the OP2 record.
+        elements, grids, *components = (rows[name] for name in (rows.dtype.names or ())[:6])
+        return ElementRows.axisymmetric(elements, grids, np.stack(components, axis=-1))
+    return ElementRows(rows["EID"], rows["CID"], rows["GRID"], np.stack([rows[name] for name in _COLUMNS], axis=-1))
 
 
 @dataclass(frozen=True)
@@ -73,38 +94,22 @@ class _Results:
     path: Path
     points: Array
     frames: Frames
-    cells: Numbering
+    output_systems: Array
+    placed: ElementResults
 
     def tensors(self, tables: _Rows) -> list[Values]:
-        return [self._tensors(fetch(self.path, *table)) for table in tables]
-
-    def _tensors(self, rows: Array) -> Values:
-        data, cells = np.stack([rows[name] for name in _COLUMNS], axis=-1), self.cells.positions(rows["EID"])
-        corners = rows["GRID"] > 0  # Grid 0 is the centre.
-        if not corners.any():
-            turned = [self.frames[number] for number in np.unique(rows["CID"]).tolist() if number > 0]
-            if any(frame.kind != "R" for frame in turned):
-                raise InputError("its stress is at centroids, in curved axes. Solve again with STRESS(CORNER)=ALL.")
-            return Values(data[:, 0], cells=cells, axes=self._axes(rows["CID"], np.zeros((len(rows), 3))))
-        nodes, owners = self.frames.nodes.positions(rows["GRID"][corners]), np.nonzero(corners)[0]
-        places = self.points[nodes]
-        if rows["CID"].max() > 0:  # Slightly inside the element, as a node on the axis has no direction.
-            centres = np.column_stack([np.bincount(owners, each) for each in places.T]) / np.bincount(owners)[:, None]
-            places = places + 1e-7 * (centres[owners] - places)
-        return Values(data[corners], nodes, cells[owners], axes=self._axes(rows["CID"][owners], places))
-
-    def _axes(self, systems: Array, places: Array) -> Array | None:
-        if not (numbers := np.unique(systems[systems > 0]).tolist()):
-            return None
-        axes = np.tile(np.eye(3), (len(places), 1, 1))
-        for number in numbers:
-            axes[systems == number] = self.frames[number].axes_at(places[systems == number])
-        return axes
+        return [self.placed.values(_element_rows(name, fetch(self.path, name, rows))) for name, rows in tables]
 
     def nodal(self, table: str, rows: slice, columns: list[str]) -> list[Values]:
         found = fetch(self.path, table, rows)
         places = self.frames.nodes.find(found["ID"])
-        return [Values(np.column_stack([found[name] for name in columns])[places >= 0], nodes=places[places >= 0])]
+        data, places = np.column_stack([found[name] for name in columns])[places >= 0], places[places >= 0]
+        if (
+            len(columns) == 3
+            and (axes := axes_in(self.frames, self.output_systems[places], self.points[places])) is not None
+        ):
+            data = np.einsum("ni,nij->nj", data, axes)
+        return [Values(data, nodes=places)]
 
     def temperature(self, number: int) -> Array:
         """A TEMP set, with its TEMPD for the grids that it leaves out."""
@@ -134,8 +139,8 @@ def _domains(table: Any) -> dict[int, slice]:
     }
 
 
-def _solid_tables(file: Any, quantity: str) -> list[Any]:
-    return [table for name, table in file.get(f"NASTRAN/RESULT/ELEMENTAL/{quantity}", {}).items() if name in _SOLIDS]
+def _tables(file: Any, quantity: str) -> list[Any]:
+    return [table for name, table in file.get(f"NASTRAN/RESULT/ELEMENTAL/{quantity}", {}).items() if name in _READ]
 
 
 def _fields(file: Any, results: _Results) -> dict[int, list[Field]]:
@@ -143,28 +148,38 @@ def _fields(file: Any, results: _Results) -> dict[int, list[Field]]:
     for quantity in ("STRESS", "STRAIN"):
         tables: dict[int, _Rows] = defaultdict(list)
         location: Location = "element-node"
-        for table in _solid_tables(file, quantity):
-            location = location if not len(table) or stored(table, 0)["GRID"].any() else "element"
+        for table in _tables(file, quantity):
+            if len(table) and not _element_rows(table.name, stored(table, slice(1))).grids.any():
+                location = "element"
             for domain, rows in _domains(table).items():
                 tables[domain].append((table.name, rows))
         for domain, parts in tables.items():
             fields[domain].append(Field(quantity, location, partial(results.tensors, parts), COMPONENTS))
     for name, table in file.get("NASTRAN/RESULT/NODAL", {}).items():
         if name in ("DISPLACEMENT", "EIGENVECTOR", "TEMPERATURE"):
-            columns = [column for column in table.dtype.names if column not in ("ID", "DOMAIN_ID")]
+            columns = [column for column in table.dtype.names if column not in ("ID", "DOMAIN_ID")][:3]
             for domain, rows in _domains(table).items():
                 load = partial(results.nodal, table.name, rows, columns)
                 fields[domain].append(Field(name, "node", load, len(columns)))
     return fields
 
 
-def _mark_local(file: Any, content: Content, cells: Numbering) -> None:
-    """A negative system is the element's own, which the file does not hold."""
-    content.local_frames = local = np.zeros(len(content.cells), bool)
-    for table in _solid_tables(file, "STRESS"):
+def _first_stresses(file: Any) -> Iterator[ElementRows]:
+    for table in _tables(file, "STRESS"):
         for rows in list(_domains(table).values())[:1]:
-            first = stored(table, (rows, "EID", "CID"))
-            local[cells.positions(first["EID"][first["CID"] < 0])] = True
+            yield _element_rows(table.name, stored(table, rows))
+
+
+def _passed_over(file: Any) -> list[str]:
+    groups = file.get("NASTRAN/RESULT/ELEMENTAL", {})
+    names = [f"{group}/{name}" for group in groups if "STRESS" in group for name in groups[group]]
+    nonlinear = {name for name in names if "NL" in name}
+    complex_tables = {
+        name for name in names if name.removesuffix("_CPLX").partition("/")[2] in _READ and "CPLX" in name
+    }
+    if (nonlinear or complex_tables) and not _tables(file, "STRESS"):
+        raise only_passed_over(nonlinear, complex_tables)
+    return nonlinear_note(nonlinear) + complex_note(complex_tables)
 
 
 def _temperatures(model: Any, results: _Results) -> dict[int, list[Field]]:
