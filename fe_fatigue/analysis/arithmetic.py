@@ -7,6 +7,7 @@ import numpy as np
 from fe_fatigue.analysis.probe import Probe
 from fe_fatigue.core.formatting import life_text
 from fe_fatigue.criteria.base import Cycles
+from fe_fatigue.criteria.shapes import Scaled
 from fe_fatigue.criteria.stress import ModifiedWalker
 from fe_fatigue.life.evaluator import Evaluator
 from fe_fatigue.life.method import Method
@@ -77,6 +78,9 @@ def _with_constants(probe: Probe, point: bool) -> Iterator[Row]:
                 "at that depth" if point else "of the averaged stress (it changes along the path)", method, mean
             )
         yield f"{what} {how} {length:.4g} mm", f"{outcome.equivalent[0]:.6g}{unit}"
+    if isinstance(method.curve, Scaled):
+        squared = ", squared for an energy" * (criterion.quantity == "energy")
+        yield f"Strength factor {method.strength_factor:.6g}, on the curve{squared}", f"{method.curve.factor:.6g}"
     yield "Curve" + ", with any knee moved for the survival" * (method.survival_factor != 1), method.curve.formula
     yield "N at that equivalent", _life(float(method.curve.life(outcome.equivalent[0])), "cycles")
     if load.life_unit == "repeats" or method.rule.name != "miner":
@@ -86,6 +90,8 @@ def _with_constants(probe: Probe, point: bool) -> Iterator[Row]:
         )
     if method.survival_factor != 1:
         yield f"For the survival, times 10^(−z sd), sd = {method.constants['sd']:.4g}", f"{method.survival_factor:.6g}"
+    if method.life_factor != 1:
+        yield "Divided by the life factor", f"{method.life_factor:.6g}"
 
 
 def _exponent(where: str, method: Method, cycles: Cycles) -> Iterator[Row]:
@@ -112,7 +118,7 @@ def _blend(case: Case, node: int, probes: list[Probe]) -> Iterator[Row]:
     logs = []
     for probe in probes:
         evaluator, found = probe.evaluator, probe.outcome.life[0]
-        life = min(found, evaluator.longest_life) * evaluator.method.survival_factor
+        life = min(found, evaluator.longest_life) * evaluator.method.margin
         if found > evaluator.longest_life:
             yield (
                 f"At {evaluator.method.temperature:g} C",

@@ -15,3 +15,5 @@ class Fatigue(Spec):
     damage: str = "miner"
     design_life: float | None = Field(default=None, gt=0)
     survival: float | None = Field(default=None, gt=0, lt=1)
+    strength_factor: float = Field(default=1.0, gt=0)
+    life_factor: float = Field(default=1.0, gt=0)

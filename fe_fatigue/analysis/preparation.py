@@ -1,5 +1,6 @@
 """Checks a job against its model and material, and makes the case to assess."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,11 +17,26 @@ from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.distance import Distance, critical_distance
 from fe_fatigue.notch.notch_settings import Notch
 
+_MOST_STRENGTHENING = 2.0
+
 
 def supported(material: MaterialData) -> list[str]:
     """The criteria for which the material has every constant."""
     entries = registry().entries("criteria")
     return [each.name for each in entries if all(dataset.supports(each.item) for dataset in material.datasets)]
+
+
+def _about_factors(fatigue: Fatigue) -> Iterator[str]:
+    if fatigue.life_factor < 1:
+        yield (
+            f"`life_factor` divides every life, so {fatigue.life_factor:g} makes them longer. "
+            f"To make them shorter by that factor, give {1 / fatigue.life_factor:.4g}."
+        )
+    if fatigue.strength_factor > _MOST_STRENGTHENING:
+        yield (
+            f"`strength_factor` = {fatigue.strength_factor:g} multiplies the strength, by more than a surface treatment "
+            f"does. If it is a safety factor or a notch factor, give {1 / fatigue.strength_factor:.4g}."
+        )
 
 
 def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Notch) -> tuple[Case, list[str]]:
@@ -34,6 +50,8 @@ def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Not
             f"No `criterion` is given, so '{criterion}' is used. {material.name} has: {', '.join(choices)}."
         )
     methods = [Method.of(dataset, criterion, fatigue.damage, fatigue.survival) for dataset in material.datasets]
+    methods = [each.with_factors(fatigue.strength_factor, fatigue.life_factor) for each in methods]
+    warnings += _about_factors(fatigue)
     distances: list[Distance | None] = [None] * len(methods)
     if notch.method != "none":
         if not model.mesh.dimension:

@@ -62,9 +62,10 @@ def command(
     from fe_fatigue.core.parallel import Workers, connect
     from fe_fatigue.jobs.job_file import make_job
     from fe_fatigue.jobs.running import run_file, run_job
+    from fe_fatigue.materials import is_file_name
 
     load_plugins(plugin, quiet=True)
-    if material and material.casefold().endswith(".toml"):
+    if material and is_file_name(material):
         material = str(Path(material).absolute())  # A job would look for it in its own folder.
     flags = {
         "material.name": material,

@@ -4,7 +4,7 @@ A mesh, a path and a bare history all pass through here, so they cannot disagree
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Any
 
@@ -17,10 +17,12 @@ from fe_fatigue.core.registry import CORE, Entry, registry
 from fe_fatigue.core.status import Status
 from fe_fatigue.criteria.base import Criterion, Cycles, curve_for
 from fe_fatigue.criteria.curves import Curve
-from fe_fatigue.criteria.shapes import with_knees_at
+from fe_fatigue.criteria.shapes import Kneed, Scaled, with_knees_at
 from fe_fatigue.damage.base import DamageRule, Spectrum
 from fe_fatigue.loading.reductions import Ends
 from fe_fatigue.materials import DataSet
+
+_NOTABLE_SHARE = 0.1  # Of the damage. Nearly every history has some small cycles below the end of an S-N table.
 
 
 def cycles_of(ends: Ends) -> Cycles:
@@ -38,6 +40,8 @@ class Method:
     curve: Curve
     temperature: float | None  # Of the data set, where it states one.
     survival_factor: float = 1.0  # On the median life. Not in `life`, since a critical distance needs the median.
+    life_factor: float = 1.0  # Divides the life, and is likewise left to `margin`.
+    strength_factor: float = 1.0  # It is in `curve` already.
 
     @classmethod
     def of(cls, dataset: DataSet, criterion: str, damage: str = "miner", survival: float | None = None) -> "Method":
@@ -53,9 +57,20 @@ class Method:
         if survival is None:
             return cls(chosen, rule, constants, curve, dataset.temperature)
         scatter = constants.require([SD], f"With the criterion '{chosen.name}', `survival`")["sd"]
-        factor = 10 ** (-NormalDist().inv_cdf(survival) * scatter)
-        # A knee's strength scatters too. It falls along the curve, so that after the factor it keeps its life.
-        return cls(chosen, rule, constants, with_knees_at(curve, 1 / factor), dataset.temperature, factor)
+        z = NormalDist().inv_cdf(survival)
+        lowered = with_knees_at(curve, _knee_shift(curve, constants, z))
+        return cls(chosen, rule, constants, lowered, dataset.temperature, 10 ** (-z * scatter))
+
+    def with_factors(self, strength: float, life: float) -> "Method":
+        """An energy is a stress times a strain, and the factor on strength acts on both."""
+        on_curve = strength**2 if self.criterion.quantity == "energy" else strength
+        curve = self.curve if strength == 1 else Scaled(self.curve, on_curve)
+        return replace(self, curve=curve, strength_factor=strength, life_factor=life)
+
+    @property
+    def margin(self) -> float:
+        """The life that is reported, over the median."""
+        return self.survival_factor / self.life_factor
 
     @property
     def criterion(self) -> Criterion:
@@ -95,7 +110,7 @@ class Method:
     def life(self, spectrum: Spectrum) -> Array:
         """The median repeats to failure at each place."""
         largest = spectrum.largest
-        life = _blaming(self._rule, lambda: self.rule.life(spectrum, self.constants))
+        life = _blaming(self._rule, lambda: self.rule.life(_unscaled(spectrum), self.constants))
         if np.shape(life) == largest.shape:
             life = np.where(largest == 0, np.inf, np.where(largest == np.inf, 0.0, life))
         return _checked(self._rule, "life", life, largest.shape)
@@ -103,12 +118,42 @@ class Method:
     def life_status(self, spectrum: Spectrum) -> Array:
         """The flags of each place that come from where its cycles fall on the curve."""
         largest = spectrum.largest
-        status = _flags(self._rule, lambda: self.rule.status(spectrum, self.constants), largest.shape)
+        status = _flags(self._rule, lambda: self.rule.status(_unscaled(spectrum), self.constants), largest.shape)
         if "min_life" in self.constants:
             status |= Status.EXTRAPOLATED.where(largest > self.curve.equivalent(self.constants["min_life"]))
         if "max_life" in self.constants:
             status |= Status.EXTRAPOLATED.where(largest < self.curve.equivalent(self.constants["max_life"]))
+        if self.curve.covered != Curve.covered:
+            status |= Status.EXTRAPOLATED.where(_beyond_table(spectrum))
         return status * (largest > 0)
+
+
+def _knee_shift(curve: Curve, constants: Constants, z: float) -> float:
+    """The factor on a knee's life as its strength falls along the curve, by `z` standard deviations.
+
+    Unless the limit's own scatter is known, the knee falls so far that after the survival factor it keeps its life.
+    """
+    if "fatigue_limit_sd" not in constants or not isinstance(curve, Kneed):
+        return 10 ** (z * constants["sd"])
+    while isinstance(curve.upper, Kneed):
+        curve = curve.upper
+    return float(curve.upper.life(curve.knee * 10 ** (-z * constants["fatigue_limit_sd"]))) / curve.cycles
+
+
+def _unscaled(spectrum: Spectrum) -> Spectrum:
+    """The same damage on the material's own curve. A rule may read strengths from the constants, beside the curve."""
+    curve = spectrum.curve
+    if not isinstance(curve, Scaled):
+        return spectrum
+    return Spectrum(spectrum.equivalent / curve.factor, spectrum.count, curve.base)
+
+
+def _beyond_table(spectrum: Spectrum) -> Array:
+    """Whether the largest cycle, or a notable share of the damage, lies beyond the ends of the curve's points."""
+    lowest, highest = np.multiply(spectrum.curve.covered, (1 - 1e-6, 1 + 1e-6))
+    below = np.where(spectrum.equivalent < lowest, spectrum.damage, 0.0).sum(axis=1)
+    outside = (spectrum.largest < lowest) | (spectrum.largest > highest)
+    return outside | (below > _NOTABLE_SHARE * spectrum.damage.sum(axis=1))
 
 
 def _blaming(entry: Entry, call: Callable[[], Any]) -> Any:

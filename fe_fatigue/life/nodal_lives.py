@@ -48,21 +48,21 @@ def local(evaluators: list[Evaluator], block: Block) -> Outcome:
 
 
 def blended(outcomes: list[tuple[Evaluator, Outcome]], shares: Array) -> Outcome:
-    """The outcome at the survival asked for, between the temperatures of the data sets.
+    """The outcome at the survival and life factor asked for, between the temperatures of the data sets.
 
     While one set takes damage, another that is below its fatigue limit counts with its life at that limit. Were it left
     out, the blend would jump to a longer life as a rising load brought it in.
     """
     if len(outcomes) == 1:
         evaluator, only = outcomes[0]
-        return only._replace(life=only.life * evaluator.method.survival_factor)
+        return only._replace(life=only.life * evaluator.method.margin)
     damaged = (np.isfinite([each.life for _, each in outcomes]) & (shares > 0)).any(axis=0)
     parts = []
     for evaluator, each in outcomes:
         life = np.where(damaged, np.minimum(each.life, evaluator.longest_life), np.inf)
         too_high = exceeds(each.peak, evaluator.method.strength) & (each.life > 0)  # Judged again for the blend.
         status = each.status & ~Status.OVERLOAD.where(too_high)
-        parts.append(each._replace(life=life * evaluator.method.survival_factor, status=status))
+        parts.append(each._replace(life=life * evaluator.method.margin, status=status))
     mixed = thermal.blend(parts, shares)
     limit = strength([evaluator for evaluator, _ in outcomes], shares)
     return mixed._replace(status=mixed.status | Status.OVERLOAD.where(exceeds(mixed.peak, limit)))

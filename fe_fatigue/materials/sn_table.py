@@ -55,7 +55,8 @@ def read_sn_table(path: Path, unit: str | None) -> SnTable:
     """From a CSV or xlsx file. `unit` serves a header that states none; with None, such a header is refused."""
     reading = _Reading(read_table(path), unit)
     curves = reading.curves()
-    return SnTable(curves, path, [f"{path}: {text}" for text in dict.fromkeys(reading.warnings)])
+    warnings = [f"{path}: {text}" for text in dict.fromkeys(reading.warnings)]
+    return SnTable(curves, path, reading.table.warnings + warnings)
 
 
 def _points(rows: Sequence[_Row], where: str, factor: float) -> Points:

@@ -53,6 +53,11 @@ def headline(result: Assessment) -> str:
     return f"Shortest life: {life} {result.life_unit}"
 
 
+def life_factor(result: Assessment) -> float:
+    """What every life has been divided by."""
+    return result.provenance.get("job", {}).get("fatigue", {}).get("life_factor", 1.0)
+
+
 def survival(result: Assessment) -> float:
     """The share of parts that reach a life. A median's is a half."""
     return result.provenance.get("job", {}).get("fatigue", {}).get("survival", 0.5)
@@ -95,4 +100,8 @@ def method_text(result: Assessment) -> str:
     fatigue, notch = job.get("fatigue", {}), job.get("notch", {}).get("method", "none")
     parts = [f"{fatigue.get('criterion')} criterion", "no notch averaging" if notch == "none" else f"{notch} method"]
     parts.append("median life" if survival(result) == 0.5 else f"{100 * survival(result):.8g}% survival")
+    if life_factor(result) != 1:
+        parts[-1] += f" over a life factor of {life_factor(result):g}"
+    if (strength := fatigue.get("strength_factor", 1)) != 1:
+        parts.append(f"strength factor {strength:g}")
     return ", ".join(parts)

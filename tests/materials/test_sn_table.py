@@ -38,6 +38,7 @@ def test_a_table_is_straight_in_logs_and_flagged_beyond_its_ends():
         ff.material(saved("sn.csv", TABLE)), 560, 262, math.sqrt(262 * 138), 86, 560**2 / 262, 86**2 / 138
     )
     assert result.life == pytest.approx([1e3, 1e4, 10**4.5, 1e6, 1e2, 1e7])
+    assert (result.status & 8).tolist() == [0, 0, 0, 0, 8, 8]
     assert any(name.endswith("sn.csv") for name in result.provenance["inputs"])
 
 

@@ -53,6 +53,7 @@ def report_text(result: Assessment, pictures: Pictures) -> str:
         alloy=wording.material_text(result),
         notable_share=NOTABLE_SHARE,
         margin=wording.margin(result),
+        life_factor=wording.life_factor(result),
         survival=wording.survival(result),
         method=wording.method_text(result),
         sections=sections,
