@@ -34,8 +34,8 @@ def _about_factors(fatigue: Fatigue) -> Iterator[str]:
         )
     if fatigue.strength_factor > _MOST_STRENGTHENING:
         yield (
-            f"`strength_factor` = {fatigue.strength_factor:g} multiplies the strength, by more than a surface treatment "
-            f"does. If it is a safety factor or a notch factor, give {1 / fatigue.strength_factor:.4g}."
+            f"`strength_factor` = {fatigue.strength_factor:g} multiplies the strength by more than peening does. "
+            f"If it is a safety factor or a notch factor, give {1 / fatigue.strength_factor:.4g}."
         )
 
 

@@ -59,6 +59,7 @@ class Method:
         scatter = constants.require([SD], f"With the criterion '{chosen.name}', `survival`")["sd"]
         z = NormalDist().inv_cdf(survival)
         lowered = with_knees_at(curve, _knee_shift(curve, constants, z))
+        lowered.covered = curve.covered  # A table that ends in a limit says no less for being lowered.
         return cls(chosen, rule, constants, lowered, dataset.temperature, 10 ** (-z * scatter))
 
     def with_factors(self, strength: float, life: float) -> "Method":
