@@ -28,6 +28,7 @@ _ADVICE = {
 
 def about_loading(fields: Fields, case: Case) -> Iterator[str]:
     """These may read the model's file, so they are not left until later."""
+    yield from fields.load.warnings
     if not np.isin(fields.load.weights, (0, 1)).all() and fields.yielded:
         yield (
             f"{fields.model.name} holds plastic strain, which does not scale with the load: `ratio`, `scale` and "

@@ -7,8 +7,8 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.geometry.body import Body
-from fe_fatigue.loading.load import resolve
 from fe_fatigue.loading.loading_settings import Loading
+from fe_fatigue.loading.resolving import resolve
 from fe_fatigue.loading.superposition import intensity
 from fe_fatigue.model.solution import Quantity, Solution
 

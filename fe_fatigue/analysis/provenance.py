@@ -11,6 +11,7 @@ from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.formatting import plain
 from fe_fatigue.core.registry import registry
+from fe_fatigue.loading.loading_settings import channels_of
 from fe_fatigue.materials import MaterialData
 from fe_fatigue.notch.case import Case
 from fe_fatigue.version import __version__
@@ -21,8 +22,7 @@ def provenance(
 ) -> dict[str, Any]:
     model, loading, method = fields.model, fields.loading, case.evaluators[0].method
     units = {"stress_unit": model.units.stress, "length_unit": model.units.length}
-    channels = [channel for part in (loading, *loading.missions) for channel in part.channels]
-    files = [*model.files, *material.files, *(channel.history for channel in channels), *registry().files]
+    files = [*model.files, *material.files, *(channel.history for channel in channels_of(loading)), *registry().files]
     constants = [
         {"temperature": dataset.temperature, **evaluator.method.constants}
         for dataset, evaluator in zip(material.datasets, case.evaluators, strict=True)

@@ -18,7 +18,7 @@ from fe_fatigue.notch.case import Case
 _SOFTEST = 3e4  # MPa: below any structural metal's Young's modulus.
 _STIFFEST = 2.2e5  # MPa: steel's and nickel's, for a material that gives none.
 _MOST_ELASTIC = 0.01  # The strain by which any structural metal has yielded.
-_PAST_YIELD = 1.1
+PAST_YIELD = 1.1
 
 
 def strain_source(fields: Fields, constants: Constants) -> tuple[Strain, list[str]]:
@@ -68,7 +68,7 @@ def _has_yielded(fields: Fields, modulus: float) -> bool:
     return bool((von_mises(states[..., 6:]) > 1.2 * elastic + 0.05 * elastic.max()).any())
 
 
-def _yield_strength(constants: Constants) -> float:
+def yield_strength(constants: Constants) -> float:
     """The one given; or the cyclic curve's 0.2% proof stress; or else a stress that it cannot well exceed."""
     if "yield_strength" in constants:
         return constants["yield_strength"]
@@ -83,9 +83,9 @@ def about_yielding(fields: Fields, case: Case, lives: Lives) -> Iterator[str]:
     if not evaluator.method.criterion.uses_strain or evaluator.rule:
         return
     nodes = np.flatnonzero(np.isfinite(lives.life) & (lives.life <= NEAR_SHORTEST * np.nanmin(lives.life)))
-    strengths = np.array([[_yield_strength(each.method.constants)] for each in case.evaluators])
+    strengths = np.array([[yield_strength(each.method.constants)] for each in case.evaluators])
     ratios = lives.peak[nodes] / weighted(strengths, case.shares(nodes))
-    if ratios.max(initial=0) < _PAST_YIELD:
+    if ratios.max(initial=0) < PAST_YIELD:
         return
     node, units = nodes[ratios.argmax()], fields.model.units
     if not _has_yielded(fields, evaluator.method.constants.get("youngs_modulus", _STIFFEST)):

@@ -13,22 +13,26 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.formatting import life_text
 
 if TYPE_CHECKING:
-    from fe_fatigue.analysis.single_history import Lives, Signal
+    from fe_fatigue.analysis.signal import Signal
+    from fe_fatigue.analysis.single_history import Lives
 
 _SHOWN = 10
 _RANDOM: dict[str, Any] = {"cycles": 5000, "correlation": 0.9, "seed": 0}
 
 
 def command(
-    history: Annotated[Path | None, typer.Argument(metavar="HISTORY", help="A table: CSV, TSV or xlsx.")] = None,
+    history: Annotated[Path | None, typer.Argument(metavar="HISTORY", help="A history, or blocks with counts.")] = None,
     column: Annotated[str | None, Option(metavar="NAME", help="The load's header, or its number from 1.")] = None,
     once: Annotated[bool, Option("--once", help="Count one pass, leaving half cycles. Default: it repeats.")] = False,
     max_amplitude: Annotated[float | None, Option(metavar="S", help="Scale the largest cycle to this.")] = None,
     stress_unit: Annotated[str | None, Option(metavar="UNIT", help="Of input and output. Default: MPa.")] = None,
+    strain_unit: Annotated[str | None, Option(metavar="UNIT", help="Of a gauge: 1, % or microstrain.")] = None,
+    gate: Annotated[str | None, Option(metavar="RANGE", help="Drop smaller cycles. 5% is of the largest.")] = None,
     material: Annotated[str | None, Option(metavar="NAME", help="A bundled material, or a material file.")] = None,
     temperature: Annotated[float | None, Option(metavar="T", help="In deg C.")] = None,
     settings: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="A material constant.")] = None,
     criterion: Annotated[str | None, Option(metavar="NAME", help="Default: goodman.")] = None,
+    plasticity: Annotated[str | None, Option(metavar="RULE", help="For an elastic stress: neuber, glinka.")] = None,
     damage: Annotated[list[str] | None, Option(metavar="RULE", help="May be repeated. Default: every rule.")] = None,
     rayleigh: Annotated[float | None, Option(metavar="V", help="Generate a history of this fullness.")] = None,
     cycles: Annotated[int | None, Option(metavar="N", help="To generate. Default: 5000.")] = None,
@@ -38,8 +42,9 @@ def command(
     as_json: AsJson = False,
     plugins: Plugins = None,
 ) -> None:
-    """Count one load history, and give its life under each damage rule."""
-    from fe_fatigue.analysis.single_history import Signal, assess, read_signal, slope_of
+    """Count one load history or take a table of blocks, and give its life under each damage rule."""
+    from fe_fatigue.analysis.signal import Signal, read_signal
+    from fe_fatigue.analysis.single_history import assess, slope_of
     from fe_fatigue.core.units import Units
     from fe_fatigue.loading.rayleigh import rayleigh_history
     from fe_fatigue.materials import load_material
@@ -47,9 +52,10 @@ def command(
     random = {"cycles": cycles, "correlation": correlation, "seed": seed}
     if (history is None) == (rayleigh is None):
         raise InputError("Give either a HISTORY file, or --rayleigh with the fullness of a history to generate.")
-    _needs("a HISTORY file", history, column=column, once=once or None)
+    _needs("a HISTORY file", history, column=column, once=once or None, strain_unit=strain_unit)
     _needs("--rayleigh", rayleigh, **random)
     _needs("--material", material or settings, criterion=criterion, damage=damage or None, temperature=temperature)
+    _needs("--material", material or settings, plasticity=plasticity)
     _needs("--material, for its slope m", material or settings, rayleigh=rayleigh)
     _needs("--max-amplitude", max_amplitude, rayleigh=rayleigh)
     load_plugins(plugins)
@@ -58,7 +64,7 @@ def command(
     temperature = overrides.pop("temperature", temperature)
     alloy = load_material(material, temperature, overrides, units) if material or settings else None
     if history:
-        signal = read_signal(history, column, stress_unit, not once)
+        signal = read_signal(history, column, stress_unit, not once, strain_unit)
     else:
         assert alloy and rayleigh is not None
         asked = {"fullness": rayleigh, "slope": slope_of(alloy, criterion)}
@@ -66,11 +72,11 @@ def command(
         signal = Signal(rayleigh_history(**asked), None, "", True, "The generated history")  # type: ignore[arg-type]
         recipe = " ".join(f"{key}={value:.12g}" for key, value in asked.items())
     if max_amplitude is not None:
-        if signal.unit.casefold() in ("rpm", "1/min"):
-            warn(["The stress is taken as proportional to the speed. For centrifugal stress, give its square."])
         signal = signal.scaled(max_amplitude, units.stress)
+    if gate is not None:
+        signal = signal.gated(gate)
     try:
-        found = assess(signal, alloy, criterion, damage or ()) if alloy else None
+        found = assess(signal, alloy, criterion, damage or (), plasticity or "none") if alloy else None
     except InputError as error:
         raise InputError(_without_job(str(error))) from None
     if output:
@@ -79,9 +85,11 @@ def command(
         save_spectrum(signal, output, [history] if history else [], recipe)
     if found:
         warn([*found.warnings, *(f"'{rule}' is left out. {_without_job(why)}" for rule, why in found.left_out.items())])
+    else:
+        warn(signal.warnings)
     if as_json:
         counted = [dict(zip(("range", "mean", "count"), row, strict=True)) for row in signal.cycles.tolist()]
-        print_json({"unit": signal.unit, "cycles": counted} | (vars(found) if found else {}))
+        print_json({"unit": signal.unit, "cycles": counted} | (vars(found) if found else {"warnings": signal.warnings}))
     else:
         _show_cycles(signal)
         if found and alloy:
@@ -94,7 +102,8 @@ def _needs(what: str, given: object, **options: object) -> None:
     """Refuse an option that would have no effect."""
     for name, value in options.items():
         if value is not None and (given is None or given == []):
-            raise InputError(f"--{name} needs {what}. Give that too, or leave --{name} out.")
+            flag = "--" + name.replace("_", "-")
+            raise InputError(f"{flag} needs {what}. Give that too, or leave {flag} out.")
 
 
 def _without_job(message: str) -> str:
@@ -102,20 +111,22 @@ def _without_job(message: str) -> str:
 
 
 def _show_cycles(signal: "Signal") -> None:
-    points, cycles = len(signal.values), signal.cycles.tolist()
+    size = f"Points: {len(signal.values):,}" if signal.counts is None else f"Blocks: {len(signal.counts):,}"
+    cycles, unit = signal.cycles.tolist(), f", {signal.unit}" * bool(signal.unit)
     print(signal.name)
-    print(f"Points: {points:,}. Cycles in {'each repeat' if signal.repeats else 'one pass'}: {signal.count:,.10g}.")
+    print(f"{size}. Cycles in {'each repeat' if signal.repeats else 'one pass'}: {signal.count:,.10g}.")
     if cycles:
         print()
         rows = ([f"{size:.6g}", f"{mean:.6g}", f"{count:.10g}"] for size, mean, count in cycles[:_SHOWN])
-        print_table([f"Range, {signal.unit}", f"Mean, {signal.unit}", "Count"], rows)
+        print_table([f"Range{unit}", f"Mean{unit}", "Count"], rows)
     if len(cycles) > _SHOWN:
         print(f"and {len(cycles) - _SHOWN:,} more rows, which --json and -o give")
 
 
 def _show_lives(signal: "Signal", found: "Lives", material: str) -> None:
     fullness = "" if math.isnan(found.fullness) else f" Fullness: {found.fullness:.4f}."
-    print(f"\n{material}, {found.criterion} criterion.{fullness}\n")
+    gauge = " The stress is the strain times Young's modulus." * bool(signal.strain)
+    print(f"\n{material}, {found.criterion} criterion.{gauge}{fullness}\n")
     rows = (
         [rule, life_text(life), life_text(life / (signal.count or 1)), " ".join(found.status[rule])]
         for rule, life in found.lives.items()

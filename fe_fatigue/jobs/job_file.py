@@ -64,10 +64,7 @@ def make_job(tables: Mapping[str, Any], folder: Path, settings: Mapping[str, Any
     units = Options.checked(**model).units
     if source is None:
         raise InputError("[model]: `file` is missing. Name the solver's result file.")
-    for part in (loading, *_tables(loading, "missions")):
-        for channel in _tables(part, "channels"):
-            if isinstance(channel.get("history"), str):
-                channel["history"] = find_file(channel["history"], folder, "[[loading.channels]] `history`")
+    _find_histories(loading, folder)
     return Job(
         material=material_of(material, folder, units),
         loading=Loading(**loading),
@@ -78,6 +75,14 @@ def make_job(tables: Mapping[str, Any], folder: Path, settings: Mapping[str, Any
         options=model,
         drawing=drawing,
     )
+
+
+def _find_histories(loading: dict[str, Any], folder: Path) -> None:
+    for channel in _tables(loading, "channels"):
+        if isinstance(channel.get("history"), str):
+            channel["history"] = find_file(channel["history"], folder, "[[loading.channels]] `history`")
+    for part in (*_tables(loading, "missions"), *_tables(loading, "blocks")):
+        _find_histories(part, folder)
 
 
 def _set(top: dict[str, Any], key: str, value: Any) -> None:

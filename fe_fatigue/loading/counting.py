@@ -8,7 +8,6 @@ from fe_fatigue.core.arrays import Array, compiled
 from fe_fatigue.loading.load import History, Load
 from fe_fatigue.loading.plasticity import NotchRule
 from fe_fatigue.loading.principal import normal_components
-from fe_fatigue.loading.rainflow import rainflow
 from fe_fatigue.loading.reductions import Ends, von_mises
 from fe_fatigue.loading.superposition import largest_range, signals, states_at
 
@@ -45,9 +44,9 @@ def _on_planes(parts: list[Array], history: History, rule: NotchRule | None) -> 
         ends = Ends(*(signals(part, history.weights[at].T.copy()) for part in parts for at in (start, end)))
         return Counted(ends, *(np.broadcast_to(each, ends[0].shape) for each in (start, end, count)))
     series = [signals(part, history.weights.T.copy()) for part in parts]
-    start, end, count = rainflow(series[0 if rule else -1], history.repeats)
+    start, end, count = history.cycles(series[0 if rule else -1])
     if rule:
-        stress, extra = rule.follow(series[0], history.repeats)
+        stress, extra = history.followed(rule, series[0])
         series = [stress, *(strain + extra for strain in series[1:])]
     return Counted(Ends(*(_take(each, at) for each in series for at in (start, end))), start, end, count)
 
@@ -69,11 +68,11 @@ def count_von_mises(
     for history in load.histories:
         signal = signals(values, history.weights.T.copy())
         signal = offset + gain * signal if rule else signal
-        start, end, count = rainflow(signal, history.repeats)
+        start, end, count = history.cycles(signal)
         first, second = (states_at(states, history.weights, at.astype(np.int64)) for at in (start, end))
         ends = von_mises(first, second, elasticity)
         if rule:
-            stress, extra = rule.follow(signal, history.repeats)
+            stress, extra = history.followed(rule, signal)
             shifts = [(_take(each, start) + _take(each, end)) / 2 for each in (stress - signal, extra)]
             ends = _loops(ends, rule, *shifts)
         counted.append(Counted(ends, start, end, count))
@@ -92,7 +91,7 @@ def _loops(ends: Ends, rule: NotchRule, stress_shift: Array, strain_shift: Array
 
 
 def _joined(counted: list[Counted], load: Load) -> Counted:
-    if len(counted) == 1:
+    if len(counted) == 1 and load.histories[0].share == 1:
         return counted[0]
     offsets = np.cumsum([0, *(len(history.weights) for history in load.histories[:-1])])
     return Counted(

@@ -15,10 +15,11 @@ from fe_fatigue.outputs.files.tables import csv_text
 from fe_fatigue.outputs.pictures.figures import BLUE, FAINT, STYLE, png
 
 if TYPE_CHECKING:
-    from fe_fatigue.analysis.single_history import Signal
+    from fe_fatigue.analysis.signal import Signal
 
 _BINS = 32
 _MOST_POINTS = 20_000
+_MOST_LABELS = 12
 _GENERATED = "# A Rayleigh spectrum from fe-fatigue"
 
 
@@ -49,6 +50,9 @@ def _has_cycles(axes: Axes, signal: "Signal") -> bool:
 
 
 def _history(axes: Axes, signal: "Signal") -> None:
+    if signal.counts is not None:
+        _blocks(axes, signal)
+        return
     values = signal.values
     times = np.arange(1, len(values) + 1) if signal.times is None else signal.times
     if len(values) > _MOST_POINTS:  # Its envelope looks the same, and loses no peak.
@@ -61,6 +65,19 @@ def _history(axes: Axes, signal: "Signal") -> None:
         )
     axes.set(title="History", xlabel="Point" if signal.times is None else "Time", ylabel=_label("Load", signal))
     axes.grid()
+    axes.set_axisbelow(True)
+
+
+def _blocks(axes: Axes, signal: "Signal") -> None:
+    """Each block is a bar from its minimum to its maximum."""
+    high, low = signal.values.reshape(-1, 2).T
+    places = np.arange(1, len(high) + 1)
+    axes.vlines(places, low, high, color=BLUE, linewidth=float(np.clip(450 / len(places), 0.4, 60)))
+    axes.set(title="Blocks", xlabel="Block", ylabel=_label("Load", signal), xlim=(0.3, len(places) + 0.7))
+    if signal.counts is not None and len(places) <= _MOST_LABELS:
+        axes.set_xticks(places, [f"{count:,.10g}" for count in signal.counts])
+        axes.set_xlabel("Cycles in each block")
+    axes.grid(axis="y")
     axes.set_axisbelow(True)
 
 

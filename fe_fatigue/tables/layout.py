@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 from fe_fatigue.core.errors import InputError
@@ -13,6 +13,7 @@ from fe_fatigue.tables.cells import is_number, is_unit, name_and_unit
 SAMPLE = 500  # Lines that are looked at.
 SINGLE = "\0"  # The delimiter of a table with one column.
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|NV\b|DIV/0|VALUE!|WERT!|REF!|NUM!|NAME\?|NULL!|Н/Д|##+\s*$)|//|%|!)")
+_LEADING_NUMBER = re.compile(r'[\s"]*[-+−.,]?\d')
 _HEADING = re.compile(r"(?i)\b(time|load|stress|strain|force|signal|value|speed|rpm|node|cycles|torque|pressure)")
 
 
@@ -47,7 +48,7 @@ def find_layout(lines: list[str], path: Path, delimiter: str | None = None) -> L
         delimiter = declared[1]
         del sample[0]
     content = {index: line for index, line in sample.items() if not is_comment(line)}
-    delimiter = delimiter or _delimiter(list(content.values()), lines, path)
+    delimiter = delimiter or find_delimiter(list(content.values()), lines, path)
     rows = {index: split(line, delimiter) for index, line in content.items()}
     counts = {index: sum(map(is_number, row)) for index, row in rows.items()}
     numeric = sorted(count for count in counts.values() if count)
@@ -106,11 +107,13 @@ def _commented_header(comments: list[str], delimiter: str, width: int) -> list[s
     return [""] * width
 
 
-def _delimiter(sample: list[str], lines: list[str], path: Path) -> str:
+def find_delimiter(sample: list[str], lines: list[str], path: Path) -> str:
     """The first delimiter that cuts numbers out of most rows."""
     body = [line for line in sample if re.search(r"\d", line)]
+    words = [line for line in sample if not _LEADING_NUMBER.match(line)]
+    ending = list(takewhile(_LEADING_NUMBER.match, reversed(sample)))[::-1]
+    body = ending if len(ending) > 2 else body  # A logger's header may be longer than its data.
     body = body[(len(body) + 1) // 3 :]  # Past any title, or a header with digits.
-    words = [line for line in sample if not re.match(r'[\s"]*[-+−.,]?\d', line)]
     for delimiter in "\t;|, ":
         rows = [split(line, delimiter) for line in body]
         if 2 * sum(len(row) > 1 and any(map(is_number, row)) for row in rows) <= len(rows):

@@ -15,6 +15,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError, unknown
 from fe_fatigue.tables.cells import cell_text, decimal_marks, is_number, name_and_unit, number
 from fe_fatigue.tables.layout import SINGLE, Layout, find_layout, is_blank, is_comment, split
+from fe_fatigue.tables.logger_layout import logger_layout
 from fe_fatigue.tables.marked_rows import quote_names, struck_out
 from fe_fatigue.tables.text import decode, read_bytes
 from fe_fatigue.tables.workbook import workbook_lines
@@ -77,6 +78,11 @@ class Table:
 
     def texts(self, column: Column | str | int) -> list[str]:
         return self._cells[self.column(column).number - 1]
+
+    def first_row(self) -> list[str]:
+        """A cell for each column, without cutting up the whole table."""
+        cells = split(self._lines[0], self._delimiter) + [""] * self._width
+        return [cells[column.number - 1] for column in self.columns]
 
     def numbers(self, column: Column | str | int, allow_gaps: bool = False) -> Array:
         """A column's values, in its own unit. With `allow_gaps` an empty cell is NaN; a word is always refused."""
@@ -171,8 +177,11 @@ class Table:
         return columns
 
 
-def read_table(path: str | PathLike[str], gaps: Literal["skip", "refuse"] = "skip") -> Table:
-    """Read delimited text or an xlsx workbook. `gaps` says what to do with an empty row among the data."""
+def read_table(path: str | PathLike[str], gaps: Literal["skip", "refuse"] = "skip", logged: bool = False) -> Table:
+    """Read delimited text or an xlsx workbook. `gaps` says what to do with an empty row among the data.
+
+    A `logged` table may have a logger's header of many rows.
+    """
     path = Path(path)
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -182,7 +191,7 @@ def read_table(path: str | PathLike[str], gaps: Literal["skip", "refuse"] = "ski
     else:
         lines, delimiter = _join_quoted(decode(data, path).split("\n")), None
     warnings = quote_names(lines, path, delimiter)
-    layout = find_layout(lines, path, delimiter)
+    layout = (logged and logger_layout(lines, path, delimiter)) or find_layout(lines, path, delimiter)
     kept, blank, comments = [], [], []
     for index in range(layout.start, len(lines)):
         line = lines[index]

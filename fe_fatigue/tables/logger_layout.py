@@ -1,0 +1,114 @@
+"""The header of a logger's file: facts about the recording, then a row of names, a row of units and rows of settings.
+
+No maker's layout is built in. The rows above the first sample are searched for a row of units and for a row that names
+a clock. The samples begin at the next row that starts with a number or a timestamp, so a spoilt one is never skipped.
+"""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.tables.cells import is_number, is_unit, name_and_unit
+from fe_fatigue.tables.layout import SAMPLE, Layout, find_delimiter, is_blank, is_comment, split
+from fe_fatigue.tables.timestamps import is_timestamp, names_a_clock
+
+_UNITS_LABEL = re.compile(r"(?i)(?:(?:eng\w*\.? ?|y_)?units?(?:_label)?|einheit(?:en)?|единицы)\W*")
+_NAMES_LABEL = re.compile(r"(?i)(?:(?:channel|signal|kanal)s?[ _]?)?(?:names?|titles?|labels?)?\W*")
+_TIME_UNIT = re.compile(r"(?i)TS|[mµμu]s|secs|seconds|(?:[ymdhs]+[-:./ ]){2,}[ymdhsf0]+")
+_SPOILT = re.compile(r"(?i)[-+]?(?:nan|inf)|n/?a|null|none|error|[?]+|#\S+")
+
+Rows = dict[int, list[str]]
+
+
+def logger_layout(lines: list[str], path: Path, delimiter: str | None) -> Layout | None:
+    """None where the file shows neither a row of units nor a clock, and so is a plain table."""
+    sample = {index: line for index, line in enumerate(lines[:SAMPLE]) if not (is_blank(line) or is_comment(line))}
+    if lines[0].lstrip('"').startswith("sep="):
+        delimiter = lines[0].lstrip('"')[4:5] or None
+    try:
+        delimiter = delimiter or find_delimiter(list(sample.values()), lines, path)
+    except InputError:
+        return None
+    rows = {index: split(line, delimiter) for index, line in sample.items()}
+    shapes = {index: _shape(row) for index, row in rows.items() if _is_sample(row)}
+    if not shapes:
+        return None
+    usual = Counter(list(shapes.values())[len(shapes) // 2 :]).most_common(1)[0][0]
+    first = next(index for index, shape in shapes.items() if shape == usual)
+    head = {index: row for index, row in rows.items() if index < first and 2 * len(_shape(row)) > len(usual)}
+    words = {index: row for index, row in head.items() if not any(map(_is_reading, row))}
+    if len(usual) < 2 or not (found := _names_and_units(words)):
+        return None
+    headers = _headers(*(words.get(index, []) for index in found))
+    if delimiter == " " and len(headers) == len(usual) - 1 and all(map(is_timestamp, rows[first][:2])):
+        headers.insert(0, "Date")  # The space has cut the timestamp in two.
+    if len(headers) < len(usual) or (delimiter == " " and not _aligned(headers, words.get(found[1]), len(usual))):
+        return None
+    # Only a header of several rows goes on below the names. In a plain table, such a row is a spoilt sample.
+    below = {index: row for index, row in rows.items() if index > max(found)}
+    settings = (index for index, row in below.items() if not _is_setting(row, has_units=found[1] >= 0))
+    start = next(settings, first)
+    return Layout(delimiter, headers, max(index for index in rows if index < start) + 1)
+
+
+def _is_reading(cell: str) -> bool:
+    return is_number(cell) or is_timestamp(cell)
+
+
+def _shape(row: list[str]) -> tuple[bool, ...]:
+    return tuple(_is_reading(cell) for cell in row if cell)
+
+
+def _is_sample(row: list[str]) -> bool:
+    return any(map(is_number, row)) and _shape(row)[0]
+
+
+def _is_setting(row: list[str], has_units: bool) -> bool:
+    """Whether a row below the names still belongs to the header, as "Gain,2,2" and "T0 = 10:00,T0 = 10:00" do."""
+    filled = [cell for cell in row if cell]
+    if _is_sample(row) or any(map(_SPOILT.fullmatch, filled)):
+        return False
+    if all(map(is_timestamp, filled)):  # Each channel's start, unless it is a sample with nothing but its time.
+        return len(filled) > 1
+    is_rule = all(not cell.strip("-=*") for cell in filled)
+    return is_rule or (has_units and not _is_reading(filled[0]))
+
+
+def _names_and_units(words: Rows) -> tuple[int, int] | None:
+    """The rows of the names and of the units; the second is -1 if there is none."""
+    units = next((index for index in reversed(words) if _is_units(words[index])), -1)
+    others = {index: row for index, row in words.items() if index != units}
+    clocked = [index for index, row in others.items() if any(names_a_clock(_name(cell)) for cell in row)]
+    labelled = [index for index, row in others.items() if row[0] and _NAMES_LABEL.fullmatch(row[0])]
+    names = clocked or (labelled or [index for index in others if index < units]) * (units >= 0)
+    return (names[-1], units) if names else None
+
+
+def _is_units(row: list[str]) -> bool:
+    if _UNITS_LABEL.fullmatch(row[0]):
+        return True
+    cells = [cell for cell in row if cell.strip("-–—=*")]
+    known = [is_unit(cell) or _TIME_UNIT.fullmatch(cell) for cell in cells]
+    return any(known) and (known[0] or 2 * sum(map(bool, known)) >= len(known)) and not _names_something(cells)
+
+
+def _names_something(cells: list[str]) -> bool:
+    return any(names_a_clock(cell) and not (is_unit(cell) or _TIME_UNIT.fullmatch(cell)) for cell in cells[:1])
+
+
+def _name(header: str) -> str:
+    return name_and_unit(re.sub(r" +CH=\d+$", "", header))[0]
+
+
+def _headers(names: list[str], units: list[str]) -> list[str]:
+    headers = []
+    for name, unit in zip(names, [*units, *[""] * len(names)], strict=False):
+        name, unit = re.sub(r" +CH=\d+$", "", name), unit.strip("[]()-–—")
+        headers.append(f"{name} [{unit}]" if unit and not _UNITS_LABEL.fullmatch(unit) else name)
+    return headers
+
+
+def _aligned(headers: list[str], units: list[str] | None, width: int) -> bool:
+    """Between spaces, only a count of the cells shows which name and unit belong to which column."""
+    return len(headers) == width and (units is None or len(units) == width)
