@@ -3,6 +3,7 @@
 from fe_fatigue.core.hookspecs import hookimpl
 from fe_fatigue.readers.base import Reader
 from fe_fatigue.readers.formats.abaqus.inp import Inp
+from fe_fatigue.readers.formats.abaqus.odbz import Odbz
 from fe_fatigue.readers.formats.abaqus.rpt import Rpt
 from fe_fatigue.readers.formats.ansys.prnsol import Prnsol
 from fe_fatigue.readers.formats.calculix.frd import Frd
@@ -34,6 +35,7 @@ def fe_fatigue_readers() -> list[Reader]:
             Med,
             Exodus,
             PlainHdf5,
+            Odbz,
             Rpt,
             Prnsol,
             Inp,

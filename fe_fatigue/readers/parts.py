@@ -1,6 +1,6 @@
 """Models made of parts that each number their own nodes and elements, as Abaqus's are."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -57,3 +57,10 @@ def joined(parts: Mapping[str, Content]) -> Assembly:
     types = np.concatenate([part.cells.types for part in parts.values()])
     whole.cells = Cells(types, np.cumsum(sizes), np.concatenate(connectivity))
     return whole
+
+
+def gather_sets(whole: Content, parts: Collection[str]) -> None:
+    """A set's name alone comes to mean that set in every part."""
+    for sets in (whole.node_sets, whole.element_sets):
+        for name in sorted({key.removeprefix(f"{part}.") for part in parts for key in sets} - set(sets)):
+            sets[name] = np.concatenate([sets[key] for part in parts if (key := f"{part}.{name}") in sets])

@@ -17,6 +17,7 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.registry import CORE, Entry, registry
 from fe_fatigue.readers.base import Content, Reader
 from fe_fatigue.readers.formats import dialects
+from fe_fatigue.readers.formats.abaqus.odbz import odb_refusal
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, is_hdf5
 from fe_fatigue.readers.formats.vtk.memory import from_object
 from fe_fatigue.readers.limits import AGAIN, MAX_STEPS, check_claim, damaged, unreadable
@@ -26,8 +27,6 @@ _ELSEWHERE = {
     ".rst": "this is an Ansys result file, which needs the plugin fe-fatigue-ansys. From a checkout of fe-fatigue, "
     "run `pip install ./plugins/ansys`. Or list the stress with PRNSOL,S and read that.",
     ".f06": "a Nastran listing is not read. Give the .op2 file (PARAM,POST,-1), or the .h5 file (MDLPRM,HDF5,0).",
-    ".odb": "only Abaqus can open an .odb file. Export it as VMAP, or as VTU with ODB2VTK; or write S with "
-    "Report > Field Output, and give the .inp as `file` and the .rpt as `results`.",
 }
 _BROKEN = (EOFError, zlib.error, ParseError)  # Any other exception may as well be the reader's fault as the file's.
 
@@ -171,6 +170,8 @@ def _reader_of(path: Path) -> Entry:
     if entry := recognising(named):
         return registry().find("readers", entry.name)
     failures = "".join(f" {failure}" for failure in registry().failures.values())
+    if suffix == ".odb" and not named:
+        raise InputError(odb_refusal(path) + failures)
     if suffix in _ELSEWHERE and not named:
         raise InputError(_ELSEWHERE[suffix] + failures)
     entry = recognising([entry for entry in entries if entry not in named])

@@ -121,7 +121,7 @@ def test_a_deck_that_includes_itself(tmp_path):
         ff.read(tmp_path / "a.inp")
 
 
-@pytest.mark.parametrize(("name", "words"), [("a.odb", "VMAP"), ("a.f06", "PARAM,POST,-1")])
+@pytest.mark.parametrize(("name", "words"), [("a.odb", "abaqus python"), ("a.f06", "PARAM,POST,-1")])
 def test_formats_that_need_something_else(name, words, tmp_path, cli):
     (tmp_path / name).write_bytes(b"\4\0\0\0\3\0\0\0\4\0\0\0")
     assert (outcome := cli("inspect", tmp_path / name)).status == 2 and words in outcome.err

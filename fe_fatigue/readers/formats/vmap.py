@@ -1,4 +1,4 @@
-"""VMAP, the open HDF5 standard that Abaqus and others export. Its header's units are not trusted."""
+"""VMAP, an open standard in HDF5. Its header's units are not trusted."""
 
 import re
 from collections import defaultdict
@@ -14,6 +14,7 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.cells import CellType
 from fe_fatigue.readers.assessed_cells import LINEAR
 from fe_fatigue.readers.base import Cells, Content, Field, Location, Numbering, State, Values
+from fe_fatigue.readers.formats.abaqus.elements import ONE_POINT
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, opened, stored, text
 from fe_fatigue.readers.formats.vmap_system import System
 from fe_fatigue.readers.limits import unreadable
@@ -27,7 +28,7 @@ _PYLIFE = ("xx", "yy", "zz", "xy", "xz", "yz")
 
 class Vmap(Hdf5Reader):
     name = "vmap"
-    description = "VMAP, as Abaqus and pyLife export it"
+    description = "VMAP results"
     suffixes = (".vmap", *SUFFIXES)
     marker = "VMAP"
 
@@ -53,10 +54,7 @@ class Vmap(Hdf5Reader):
         content.shear_strain = "engineering" if re.match("abaqus|pylife", system.exporter) else "unknown"
         used = {kind for part in parts.values() for kind in np.unique(part.types[part.places >= 0]).tolist()}
         if any(system.is_reduced(kind) for kind in used) and system.exporter.startswith("abaqus"):
-            content.warnings.append(
-                "Some elements have one integration point, at the centroid. Their stress underestimates that at the "
-                "surface, so lives are too long. Use quadratic or fully integrated elements there."
-            )
+            content.warnings.append(ONE_POINT)
         return content
 
 

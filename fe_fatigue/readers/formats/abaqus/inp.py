@@ -11,16 +11,15 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.model.cells import CELL_TYPES, CellType
 from fe_fatigue.readers.base import Cells, Content, Numbering, Reader
+from fe_fatigue.readers.formats.abaqus.elements import cell_type
 from fe_fatigue.readers.formats.abaqus.orientation import Orientation, reals, rotation
 from fe_fatigue.readers.formats.decks import deck_lines, readable
 from fe_fatigue.readers.limits import damaged
 from fe_fatigue.readers.orientations import GLOBAL, UNKNOWN, Deck, Frame
-from fe_fatigue.readers.parts import joined
+from fe_fatigue.readers.parts import gather_sets, joined
 
 _INCLUDE = re.compile(r"^[ \t]*\*INCLUDE\s*,\s*INPUT\s*=(?P<name>[^,\n]+).*", re.IGNORECASE | re.MULTILINE)
-_SOLID, _PLANE = re.compile(r"D?C3D(\d+)(?!V)"), re.compile(r"(?:CPS|CPEG?|CG?AX|DC2D|DCAX|STRI|M3D|R3D|S)([34689])")
 _GENERATING = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY")
 _ITEM = re.compile(r'(?:"[^"]*"|[^,])+')  # A name in quotes may hold a comma.
 _LAYERED = "by layer"  # No orientation has this name, as names are put in upper case.
@@ -46,7 +45,7 @@ class Inp(Reader):
                 if options.get("PART") not in parts:
                     raise InputError(
                         f"its instance {options.get('NAME')} is not of a part in the deck, as an imported one is not. "
-                        "Export the mesh with the results, by fe_fatigue_abaqus.py."
+                        "Export the mesh with the results, by export_odb.py."
                     )
                 current = parts[options["PART"]].copy()
                 instances[options["NAME"]] = current, lines
@@ -66,9 +65,7 @@ class Inp(Reader):
         content = joined(meshes)
         content.frames = dict(enumerate(frames.found, 1))
         content.orientations = np.concatenate([np.asarray(mesh.orientations) for mesh in meshes.values()])
-        for sets in (content.node_sets, content.element_sets):  # A name alone means that set in every instance.
-            for name in {key.removeprefix(f"{part}.") for part in instances for key in sets} - set(sets):
-                sets[name] = np.concatenate([sets.get(f"{part}.{name}", _EMPTY) for part in instances])
+        gather_sets(content, instances)
         content.files = files
         return content
 
@@ -86,17 +83,6 @@ def _keywords(lines: Iterator[str]) -> Iterator[tuple[str, dict[str, str], list[
             pairs = (each.partition("=") for each in rest)
             yield keyword.replace(" ", ""), {key.strip(): value.strip(' \t"') for key, _, value in pairs}, data
             head, data = line, []
-
-
-def _cell_type(name: str) -> CellType | None:
-    found = _SOLID.match(name) or _PLANE.match(name)
-    size, dimension = (6 if name == "STRI65" else int(found[1])) if found else 0, 3 if "C3D" in name else 2
-    for cell in CELL_TYPES.values():
-        if (cell.dimension, len(cell.nodes)) == (dimension, size) and size not in (13, 18, 27):
-            return cell
-    if re.match("D?C3D", name):
-        raise InputError(f"it has elements of the type {name}, which cannot be assessed. Mesh without them.")
-    return None
 
 
 @dataclass
@@ -126,7 +112,7 @@ class _Part:
         if keyword == "NODE":
             self.nodes.append(np.array([[*reals(line), 0, 0, 0][:4] for line in lines]).reshape(-1, 4))
             self.sets["NSET", options.get("NSET", "")].append(self.nodes[-1][:, 0].astype(np.int64))
-        elif keyword == "ELEMENT" and (cell := _cell_type(options["TYPE"])):
+        elif keyword == "ELEMENT" and (cell := cell_type(options["TYPE"])):
             words = np.array(" ".join(lines).replace(",", " ").split(), np.int64)
             if len(words) % (len(cell.nodes) + 1):
                 raise damaged(f"an element of the type {options['TYPE']} lacks some of its nodes")
