@@ -15,14 +15,14 @@ from fe_fatigue.loading.principal import largest_principal
 @compiled
 def peak_stress(states: Array, instants: Array) -> Array:
     """At each place of `states` (places, steps, 6 or 12). `instants` are rows of weights on the steps."""
-    peaks, tensor = np.zeros(len(states)), np.empty(6)
+    peaks = np.zeros(len(states))
     for place in range(len(states)):
         for instant in range(len(instants)):
-            tensor[:] = 0.0
+            xx = yy = zz = xy = yz = xz = 0.0
             for step in range(states.shape[1]):
-                for column in range(6):
-                    tensor[column] += instants[instant, step] * states[place, step, column]
-            xx, yy, zz, xy, yz, xz = tensor[0], tensor[1], tensor[2], tensor[3], tensor[4], tensor[5]
+                weight, state = instants[instant, step], states[place, step]
+                xx, yy, zz = xx + weight * state[0], yy + weight * state[1], zz + weight * state[2]
+                xy, yz, xz = xy + weight * state[3], yz + weight * state[4], xz + weight * state[5]
             normal, shear = (xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2, xy * xy + yz * yz + xz * xz
             mises, mean = math.sqrt(normal / 2 + 3 * shear), (xx + yy + zz) / 3
             peak = max(peaks[place], mises)
