@@ -68,13 +68,24 @@ def load_factor_map(case: Case, lives: Lives, life: float, workers: Workers) -> 
 def _mapped(case: Case, lives: Lives, life: float, nodes: Array) -> Array:
     some = _Nodes.of(case, lives, nodes)
     with np.errstate(all="ignore"):
-        relief = _relief(some)
+        relief, ceiling = _relief(some), some.static_factor()
+        used = np.flatnonzero(some.shares.any(axis=1))
+        longest = max(some.evaluators[at].longest_life * some.evaluators[at].method.margin for at in used)
+        if len(used) == 1 or life <= longest:
+            return _consistent(_solved(some, relief, life, ceiling), some.found, life)
+        # Any damage is too much, so the first data set to take some decides. Each is quicker to search alone.
+        for index in used:
+            rows = np.flatnonzero(some.shares[index])
+            alone = _Nodes([some.evaluators[index]], some.states[rows], np.ones((1, len(rows))), some.found, False)
+            ceiling[rows] = _solved(alone, relief[rows], np.inf, ceiling[rows])
+    return _consistent(ceiling, some.found, life)
 
-        def at_scale(rows: Array, scale: Array) -> Outcome:
-            return some.local(rows, scale * relief[rows])
 
-        factors = factor_for_life(at_scale, some.evaluators, some.shares, life, some.static_factor(), _MAP)
-    return _consistent(factors, some.found, life)
+def _solved(some: _Nodes, relief: Array, life: float, ceiling: Array) -> Array:
+    def at_scale(rows: Array, scale: Array) -> Outcome:
+        return some.local(rows, scale * relief[rows])
+
+    return factor_for_life(at_scale, some.evaluators, some.shares, life, ceiling, _MAP)
 
 
 def _relief(some: _Nodes) -> Array:
