@@ -392,6 +392,7 @@ def _read_hotspots(file: Path, table: Any) -> None:
 
 
 def _column(name: str, texts: list[str]) -> Any:
+    column: Any
     values: list[Any]
     if name in ("rank", "node"):
         column, values = vtkIdTypeArray(), [int(text) for text in texts]
