@@ -77,7 +77,7 @@ def about_inputs(case: Case, lives: Lives, units: Units) -> Iterator[str]:
             yield f"{collapsed:,} cells are collapsed to no volume. Their stresses are doubtful: mend the mesh."
         if len(body.usable) > 1 and body.topology.neighbours.max() <= BOUNDARY and case.notch.method != "none":
             yield "No two cells share a face, so every path ends in its first cell. Merge the mesh's coincident nodes."
-    if np.isinf(np.nanmin(lives.life)):
+    if np.nanmax(lives.equivalent) == 0:  # Cycles below a fatigue limit are no sign of a mistake.
         yield "No node takes any damage. If that is not expected, check that the loading's states differ."
 
 

@@ -124,7 +124,7 @@ def _curve(found: list[Probe]) -> tuple[Array, float]:
     curves, shares = [each.evaluator.method.curve for each in found], np.array([[each.share] for each in found])
     at_spot = np.array([each.outcome.equivalent for each in found])
     life = float(curves[0].life(at_spot[0, 0]))
-    cycles = np.geomspace(min(10, max(life / 3, 1e-3)), max(1e8, min(3 * life, 1e15)), 60)
+    cycles = np.geomspace(min(10, max(life / 3, 1e-3)), max(1e8, min(3 * life, 1e15 if life < np.inf else 1e10)), 60)
     levels = np.append(curves[0].equivalent(cycles), at_spot[0])
     if len(found) == 1:
         return np.column_stack([cycles, levels[:-1]]), life

@@ -96,6 +96,10 @@ def _curve(panels: list[Axes], result: Assessment, spot: DetailedHotspot) -> Non
         axes.plot(spot.curve_life, spot.equivalent, "o", color=ALARM, markersize=9, label=label, zorder=3)
         axes.axvline(spot.curve_life, color=ALARM, linewidth=0.8, linestyle=":")
         axes.axhline(spot.equivalent, color=ALARM, linewidth=0.8, linestyle=":")
+    elif 0 < spot.equivalent < np.inf:
+        axes.axhline(
+            spot.equivalent, color=ALARM, linewidth=2, label=f"{spot.equivalent:.4g}: {life_text(spot.curve_life)}"
+        )
     if result.design_life is not None and result.life_unit == "cycles":
         axes.axvline(result.design_life, color=FAINT, linestyle="--", label="design life")
     low, high = axes.get_ylim()
