@@ -55,8 +55,10 @@ class Inp(Reader):
                 instances[options["INSTANCE"]][0].add(keyword, options, lines, materials)
             else:
                 current.add(keyword, options, lines, materials)
-        if current is not top or (parts and not instances):
-            raise damaged("it ends before its assembly does")
+        if current is not top:
+            raise damaged("it ends within a part or an instance")
+        if parts and not instances:
+            raise InputError("it has parts, but no instance of them. Give the whole deck that was solved.")
         placed = dict(instances)
         if top.blocks or not instances:  # Otherwise its nodes are only reference points.
             placed[""] = top, []

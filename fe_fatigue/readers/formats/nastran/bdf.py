@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Content, Reader
 from fe_fatigue.readers.formats.decks import deck_lines, readable
 from fe_fatigue.readers.formats.nastran.cards import AXISYMMETRIC, ELEMENTS, Bulk, Frames
-from fe_fatigue.readers.limits import damaged
 from fe_fatigue.readers.orientations import GLOBAL
 
 _INCLUDE = re.compile(r"^INCLUDE[ \t]+(?P<name>'[^']*'|\S+).*", re.IGNORECASE | re.MULTILINE)
@@ -78,7 +78,7 @@ def _cards(lines: list[str]) -> Iterator[tuple[str, list[str]]]:
             return
         fields += own
     if start:
-        raise damaged("it lacks ENDDATA")
+        raise InputError("it lacks ENDDATA, so it may be cut short. Copy it again or, if it is whole, add that line.")
     yield name, fields + [""] * 8
 
 

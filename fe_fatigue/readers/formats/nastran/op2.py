@@ -11,10 +11,10 @@ from fe_fatigue.model.cells import BY_NAME
 from fe_fatigue.model.tensors import COMPONENTS
 from fe_fatigue.readers.base import Cells, Content, Field, Location, Numbering, Reader, State, Values
 from fe_fatigue.readers.formats.listing import Listing
-from fe_fatigue.readers.formats.nastran.cards import ELEMENTS, Bulk
+from fe_fatigue.readers.formats.nastran.cards import AXISYMMETRIC, ELEMENTS, SOLIDS, Bulk
 from fe_fatigue.readers.formats.nastran.op2_mesh import Geometry
 from fe_fatigue.readers.formats.nastran.op2_records import Record, Words, opened
-from fe_fatigue.readers.formats.nastran.op2_results import Block, Results, Solved, scan
+from fe_fatigue.readers.formats.nastran.op2_results import Block, Results, Solved, read_blocks, scan
 from fe_fatigue.readers.formats.nastran.tensors import (
     ElementResults,
     ElementRows,
@@ -22,7 +22,6 @@ from fe_fatigue.readers.formats.nastran.tensors import (
     nonlinear_note,
     only_passed_over,
 )
-from fe_fatigue.readers.limits import damaged
 
 _Samples = list[tuple[str, ElementRows]]  # Each with the card of its elements.
 _USE_DECK = "Give the deck as `file`, and this as `results`."
@@ -40,12 +39,11 @@ class Op2(Reader):
         with opened(path) as file:
             tables, finished = file.tables()
             results, geometry = scan(file, tables), Geometry(file, tables)
-            samples = [(block.layout.card, block.read(file)) for block in results.samples]
+            samples = read_blocks(file, results.samples)
             bulk = geometry.bulk()
-            if not samples and not finished:
-                raise damaged("it ends before any stress, and lacks its end mark")
-            if not samples and (results.complex or results.nonlinear or not bulk):
-                raise _nothing_to_assess(results, [table.name for table in tables])
+            is_mesh_alone = bulk and finished and not (results.complex or results.nonlinear or results.others)
+            if not samples and not is_mesh_alone:
+                raise _nothing_to_assess(results, [table.name for table in tables], finished)
             content = _mesh(bulk, samples)
             meshed = bulk and not isinstance(content, Listing)
             temperatures = geometry.temperatures(bulk.frames) if bulk and meshed else []
@@ -125,14 +123,8 @@ def _numbers_only(samples: _Samples, cause: str) -> Listing:
 
 
 def _tensors(path: Path, blocks: list[Block], placed: ElementResults) -> list[Values]:
-    """An element that two tables hold, as SORT1 and SORT2 may, counts once."""
-    parts, taken = [], np.empty(0, np.int64)
     with opened(path) as file:
-        for rows in (block.read(file) for block in blocks):
-            if (new := ~np.isin(rows.elements, taken)).any():
-                parts.append(placed.values(rows if new.all() else rows.take(new)))
-                taken = np.concatenate([taken, rows.elements])
-    return parts
+        return [placed.values(rows) for _, rows in read_blocks(file, blocks)]
 
 
 def _displacements(path: Path, record: Record, nodes: Numbering) -> list[Values]:
@@ -144,12 +136,20 @@ def _displacements(path: Path, record: Record, nodes: Numbering) -> list[Values]
     return [Values(translations[places >= 0], nodes=places[places >= 0])]
 
 
-def _nothing_to_assess(results: Results, names: list[str]) -> InputError:
+def _nothing_to_assess(results: Results, names: list[str], finished: bool) -> InputError:
     if results.complex or results.nonlinear:
         return only_passed_over(results.nonlinear, results.complex)
-    cause = "it holds no stress of solid or axisymmetric elements"
     if results.others:
-        cause += ", only of: " + ", ".join(f"{len(each):,} {noun}" for noun, each in results.others.items())
-    else:
-        cause += f". Its tables are {', '.join(dict.fromkeys(names))}"
-    return InputError(f"{cause}. Solve a model that has such elements with STRESS(CORNER)=ALL.")
+        held = ", ".join(f"{len(each):,} {noun}" for noun, each in results.others.items())
+        return InputError(
+            f"it holds stress only for elements that are not assessed: {held}. "
+            f"Mesh with {', '.join([*SOLIDS, *AXISYMMETRIC])}, and solve with STRESS(CORNER)=ALL."
+        )
+    if not finished:
+        return InputError(
+            "it holds no stress and lacks its end mark, so it is truncated or the solver stopped. "
+            "Look for FATAL in the .f06 file."
+        )
+    return InputError(
+        f"it holds no stress. Its tables are {', '.join(dict.fromkeys(names))}. Solve again with STRESS(CORNER)=ALL."
+    )

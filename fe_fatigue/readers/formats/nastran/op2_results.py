@@ -88,6 +88,22 @@ class Block:
         return ElementRows(elements, words[:, 1].astype(np.int64), grids, values)
 
 
+def read_blocks(file: Op2File, blocks: list[Block]) -> list[tuple[str, ElementRows]]:
+    """The rows of each card. An element that two tables hold, as SORT1 and SORT2 may, counts once."""
+    alike = defaultdict(list)
+    for block in blocks:
+        rows = block.read(file)
+        alike[block.layout.card, rows.grids.shape[1], rows.grids.any()].append(rows)
+    found, taken = [], np.empty(0, np.int64)
+    for (card, *_), parts in alike.items():
+        rows = ElementRows(*map(np.concatenate, zip(*parts, strict=True)))
+        elements, first = np.unique(rows.elements, return_index=True)
+        if (new := ~np.isin(elements, taken)).any():
+            found.append((card, rows.take(first[new])))
+            taken = np.concatenate([taken, elements])
+    return found
+
+
 class _Header(NamedTuple):
     analysis: int
     code: int  # What the table holds.
@@ -128,14 +144,23 @@ class _Scan:
                 self._elemental(table.name, header, record, by_element=found[1] == "2")
 
     def _pairs(self, table: Table) -> Iterator[tuple[_Header, Record]]:
-        records = table.records[2:]
-        for first, record in zip(records[::2], records[1::2], strict=False):
-            if len(words := self.file.integers(first, 0, _HEADER)) < _HEADER:
-                raise damaged(f"a header in its table {table.name} is not whole")
-            approach, code, element_type, subcase, *_, width, kind = words[:11].tolist()
-            quantity = "strain" if table.name.startswith("OSTR") or kind & 8 else "stress"
-            if self.file.length(record) and width > 0 and words[22] != 1:  # That word marks heat transfer.
-                yield _Header(approach // 10, code % 1000, element_type, subcase, words[4:5], width, quantity), record
+        """Each record of rows, with its header. Rows may be missing, and may themselves fill 146 words."""
+        header, awaited = None, False
+        for record in table.records[2:]:
+            length = self.file.length(record)
+            if length == _HEADER and not (header and awaited and length % header.width == 0):
+                header, awaited = self._header(table.name, self.file.integers(record)), True
+                continue
+            awaited = False
+            if header and length:
+                yield header, record
+
+    def _header(self, name: str, words: Array) -> _Header | None:
+        approach, code, element_type, subcase, *_, width, kind = words[:11].tolist()
+        if width <= 0 or words[22] == 1:  # That word marks heat transfer.
+            return None
+        quantity = "strain" if name.startswith("OSTR") or kind & 8 else "stress"
+        return _Header(approach // 10, code % 1000, element_type, subcase, words[4:5], width, quantity)
 
     def _elemental(self, name: str, header: _Header, record: Record, by_element: bool) -> None:
         file, layout = self.file, _LAYOUTS.get(header.element_type)
