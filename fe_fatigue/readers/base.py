@@ -105,6 +105,8 @@ class Content:
     left_out: dict[str, int] = field(default_factory=dict)  # Counts of the beams, shells and so on not in `cells`.
     warnings: list[str] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)  # Side files.
+    # The units of "stress", "length" and "temperature" that the header names. They are proposed, and never applied.
+    stated_units: dict[str, str] = field(default_factory=dict)
 
 
 class Reader:
