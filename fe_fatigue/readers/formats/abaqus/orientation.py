@@ -43,6 +43,8 @@ class Orientation:
             return None
         a, b, origin = place(np.append(given, np.zeros(9))[:9].reshape(3, 3))
         about, degrees = [*second, 0][:2]
+        if about not in (0, 1, 2, 3):
+            return None
         turn = rotation(np.eye(3)[int(about or 1) - 1], degrees)
         if self.system == "RECTANGULAR":
             return _frame("R", origin, np.cross(a - origin, b - origin), a - origin, turn)
