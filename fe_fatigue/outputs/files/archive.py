@@ -110,28 +110,29 @@ def _result(file: h5py.File) -> Assessment:
     record = json.loads(_array(file, "record").tobytes())
     factors = _array(file, "load_factor") if "load_factor" in file else None
     findings = Findings([_hotspot(spot) for spot in record["hotspots"]], record["warnings"], factors)
-    result = Assessment(
-        **{name: _array(file, name) for name in _NODAL},
+    nodal = {name: _array(file, name) for name in _NODAL}
+    mesh = Mesh(**{name: _array(file, f"mesh/{name}") for name in _MESH})
+    return Assessment(
+        **nodal,
         life_unit=record["life_unit"],
         design_life=record["design_life"],
         provenance=record["provenance"],
-        mesh=Mesh(**{name: _array(file, f"mesh/{name}") for name in _MESH}),
+        mesh=mesh,
         units=Units(**record["units"]),
         equivalent_unit=record["equivalent_unit"],
         find=lambda: findings,
+        overload=_overload(record, nodal, mesh),
         date=record.get("date", ""),
         strict=record.get("strict", False),
     )
-    result.overload = _overload(record, result)
-    return result
 
 
-def _overload(record: dict[str, Any], result: Assessment) -> Overload | None:
+def _overload(record: dict[str, Any], nodal: dict[str, Array], mesh: Mesh) -> Overload | None:
     """Files without the entry flag the stress before averaging, so it counts only where nothing was averaged."""
     if "overload" in record:
         return record["overload"] and _build(Overload, record["overload"])
-    flagged = result.status & np.uint16(Status.OVERLOAD) > 0
-    nodes = result.node_ids[flagged & (result.life == result.local_life)]
+    flagged = nodal["status"] & np.uint16(Status.OVERLOAD) > 0
+    nodes = mesh.node_ids[flagged & (nodal["life"] == nodal["local_life"])]
     return Overload(len(nodes), int(nodes[0])) if len(nodes) else None
 
 
