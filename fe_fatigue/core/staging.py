@@ -25,7 +25,7 @@ def write_all(files: Mapping[Path, bytes]) -> None:
     """Write these files, in any folders. None is replaced until all are on the disk; then they are, in order."""
     folders = {path: path.parent.resolve() for path in files}
     staged = {}
-    replaced: list[Path] = []
+    replaced: list[str] = []
     with ExitStack() as stack:
         for folder in sorted(set(folders.values())):  # One order, so that two writers cannot wait for each other.
             here = [path for path in files if folders[path] == folder]
