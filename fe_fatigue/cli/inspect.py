@@ -24,7 +24,7 @@ def command(
     length_unit: _Key = None,
     plugin: Plugins = None,
 ) -> None:
-    """Show a result file's cells, steps, fields, sets and peak stress."""
+    """Show a result file's cells, steps, fields, sets and peak stress, and check its physics."""
     from fe_fatigue.readers.inspection import summary
     from fe_fatigue.readers.options import Options
 
@@ -75,6 +75,9 @@ def _print(found: dict[str, Any]) -> None:
             for each in found["fields"]
         ),
     )
+    if found["checks"]:
+        print()
+        print_table(("check", "outcome", "why"), (each.values() for each in found["checks"]))
 
 
 def _paths(files: list[Path]) -> list[str] | str:

@@ -11,8 +11,10 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.units import Units
 from fe_fatigue.model.mesh import Mesh
+from fe_fatigue.model.tensors import COMPONENTS
 
-Quantity = Literal["stress", "strain", "plastic_strain", "temperature", "spread"]
+Quantity = Literal["stress", "strain", "plastic_strain", "temperature", "spread", "displacement"]
+Authority = Literal["names", "writer", "user", "default"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,21 @@ class Step:
     label: str
     time: float | None
     loaders: Mapping[Quantity, Callable[[], Array]]
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """How the stored columns were read, and on whose word.
+
+    That is their own `names`, the known rule of their `writer`, a key set by the `user`, or a mere `default`.
+    """
+
+    order: tuple[str, ...] = COMPONENTS  # Of the stress.
+    order_source: Authority = "names"
+    rival_order: tuple[str, ...] = ()  # One that the reader thinks possible too.
+    engineering: bool = False  # Whether the shear strains were halved.
+    shear_source: Authority = "writer"
+    strain_lacks_zz: bool = False
 
 
 @dataclass(eq=False)
@@ -36,6 +53,7 @@ class Solution:
     options: dict[str, Any] = field(default_factory=dict)  # The [model] keys as given, for the provenance.
     total_strain: bool = False  # True where `strain` may hold thermal expansion.
     local_frames: bool = False  # True where neighbouring tensors are in different, unknown axes.
+    conventions: Conventions = field(default_factory=Conventions, repr=False)
     node_sets: dict[str, Array] = field(default_factory=dict, repr=False)  # Positions in `node_ids`.
     element_sets: dict[str, Array] = field(default_factory=dict, repr=False)  # Positions among the assessed cells.
     warnings: list[str] = field(default_factory=list)

@@ -1,4 +1,14 @@
-"""The one stage that turns any reader's content into a Solution."""
+"""The one stage that turns any reader's content into a Solution.
+
+A file is read in four steps. `sources` finds the reader for its format, which returns a `Content`: the mesh, and the
+names of the fields, just as they are stored. `joining` puts a separate table of results on that mesh. This module then
+picks the cells that are assessed (`assessed_cells`) and the fields that are the stress, strain and temperature
+(`quantities`), and warns of what it had to assume.
+
+No field is read yet. Each step of the Solution holds loaders, which on demand put the components in one order, turn
+them to global axes, average them at the nodes and convert them to MPa. Last, `physics` tests whether the values obey
+the laws of elasticity as they were read.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
@@ -15,8 +25,9 @@ from fe_fatigue.readers import node_order as geometry
 from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Content, Numbering
 from fe_fatigue.readers.joining import open_with_results
-from fe_fatigue.readers.limits import damaged
+from fe_fatigue.readers.limits import unreadable
 from fe_fatigue.readers.options import Options
+from fe_fatigue.readers.physics import check_last_step
 from fe_fatigue.readers.quantities import Quantities
 from fe_fatigue.readers.sources import Source, blaming
 
@@ -47,8 +58,8 @@ def assemble(source: Source, options: Options) -> Solution:
         places = np.cumsum(body.chosen) - 1 if content.element_sets else body.chosen
         element_sets = {name: places[cells[body.chosen[cells]]] for name, cells in content.element_sets.items()}
         warnings = [*content.warnings, *body.notes, *_warnings(content, body, quantities, mesh)]
-        warnings += quantities.doubts(mesh.points)
-    return Solution(
+        conventions = quantities.conventions("user" if source.format == "memory" else "default")
+    solution = Solution(
         mesh,
         steps,
         name=source.name,
@@ -60,6 +71,23 @@ def assemble(source: Source, options: Options) -> Solution:
         element_sets={name: cells for name, cells in element_sets.items() if len(cells)},
         warnings=list(dict.fromkeys(warnings)),
         local_frames=quantities.local,
+        conventions=conventions,
+    )
+    if conventions.rival_order and not options.order:
+        with blaming(source.blamed):
+            solution.warnings.append(_rival_order(solution))
+    return solution
+
+
+def _rival_order(solution: Solution) -> str:
+    """Where a format leaves two orders likely: a warning, or a refusal if the stress contradicts the usual one."""
+    order = check_last_step(solution, with_strain=False)[0]
+    if order.outcome == "failed":
+        raise InputError(f"the file does not name the stress's components, and {order.reason}. Set `tensor_order`.")
+    taken, rival = (",".join(each) for each in (solution.conventions.order, solution.conventions.rival_order))
+    return (
+        f"The stress's components have no names, and are read as {taken}, not {rival}. "
+        "Confirm or change that with `tensor_order`."
     )
 
 
@@ -73,7 +101,7 @@ def _check_sets(content: Content) -> None:
         for name, members in sets.items():
             sets[name] = members = np.asarray(members, np.int64).reshape(-1)
             if len(members) and not 0 <= members.min() <= members.max() < count:
-                raise damaged(f"the set '{name}' has members that do not exist")
+                raise unreadable(f"the set '{name}' has members that do not exist")
 
 
 def _mesh(content: Content, body: Body, millimetres: float, as_read: bool) -> Mesh:
@@ -83,15 +111,15 @@ def _mesh(content: Content, body: Body, millimetres: float, as_read: bool) -> Me
     if not len(points):
         raise InputError("it has no nodes. Export the mesh with the results.")
     if points.ndim != 2 or points.shape[1] not in (2, 3):
-        raise damaged(f"its coordinates have the shape {points.shape}")
+        raise unreadable(f"its coordinates have the shape {points.shape}")
     if points.shape[1] == 2:
         points = np.column_stack([points, np.zeros(len(points))])
     if body.dimension and not np.isfinite(points.sum()) and not np.isfinite(points[body.used]).all():
-        raise damaged("a node's coordinates are not numbers")
+        raise unreadable("a node's coordinates are not numbers")
     if content.node_ids is None:
         node_ids = np.arange(1, len(points) + 1, dtype=np.int64)
     elif len(node_ids := np.asarray(content.node_ids, np.int64)) != len(points):
-        raise damaged(f"it has {len(node_ids):,} node numbers for {len(points):,} nodes")
+        raise unreadable(f"it has {len(node_ids):,} node numbers for {len(points):,} nodes")
     else:
         Numbering(node_ids)
     if kind := geometry.misordered(body, points):

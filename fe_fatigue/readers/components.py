@@ -4,6 +4,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
+from fe_fatigue.model.solution import Authority
 from fe_fatigue.model.tensors import COMPONENTS
 from fe_fatigue.readers.base import Field, VoigtField
 from fe_fatigue.readers.names import component, width, word
@@ -37,6 +38,9 @@ class Layout:
             or (() if field.assumed and count != 9 else _VTK.get(count, ()))
         )
         self._by_convention = not (given or names)
+        self.source: Authority = "user" if given else "writer" if names or field.rival else "default"
+        if count == 9 or (names and not field.assumed):
+            self.source = "names"
         if not self.order and count in _VTK:
             raise InputError(
                 f"the file does not name the {count} components of '{field.name}'. Name them there, or give their "
@@ -55,6 +59,12 @@ class Layout:
         self.missing = [each for each, columns in zip(COMPONENTS, self._columns, strict=True) if not columns]
         if self.missing and (dimension == 3 or self.missing not in (["yz", "xz"], ["zz", "yz", "xz"])):
             raise InputError(f"'{field.name}' lacks {', '.join(self.missing)}. Export every component of the tensor.")
+
+    @property
+    def distinct(self) -> tuple[str, ...]:
+        """The components that are stored, in their order, each once and under its usual name."""
+        present = [(columns[0], name) for name, columns in zip(COMPONENTS, self._columns, strict=True) if columns]
+        return tuple(name for _, name in sorted(present))
 
     def tensors(self, data: Array, engineering: bool = False) -> Array:
         data = np.asarray(data, float)

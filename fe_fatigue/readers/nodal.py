@@ -10,7 +10,7 @@ from fe_fatigue.model.cells import CellType
 from fe_fatigue.model.tensors import from_matrix, to_matrix, von_mises
 from fe_fatigue.readers.assessed_cells import LINEAR, Body
 from fe_fatigue.readers.base import Field, Values
-from fe_fatigue.readers.limits import damaged
+from fe_fatigue.readers.limits import unreadable
 from fe_fatigue.readers.names import loaded
 
 
@@ -32,12 +32,12 @@ def shares(field: Field, body: Body, convert: Callable[[Array], Array], midsides
             len(listed) if listed is not None else body.node_count if field.location == "node" else len(body.cells)
         )
         if len(data) != expected:
-            raise damaged(f"'{field.name}' has {len(data):,} rows where {expected:,} belong")
+            raise unreadable(f"'{field.name}' has {len(data):,} rows where {expected:,} belong")
         for places, count in ((part.nodes, body.node_count), (part.cells, len(body.cells))):
             if places is not None and len(places) and not 0 <= places.min() <= places.max() < count:
-                raise damaged(f"'{field.name}' has values for nodes or elements that do not exist")
+                raise unreadable(f"'{field.name}' has values for nodes or elements that do not exist")
         if data.ndim != 2 and (data.ndim != 3 or part.nodes is not None or field.location == "node"):
-            raise damaged(f"'{field.name}' has the shape {part.data.shape}")
+            raise unreadable(f"'{field.name}' has the shape {part.data.shape}")
         if part.nodes is not None and part.cells is not None:
             kept = body.chosen[part.cells] if body.dimension else slice(None)
             yield Shares(part.nodes[kept], part.cells[kept], data[kept])
@@ -55,7 +55,7 @@ def _from_cells(field: Field, part: Values, data: Array, body: Body, midsides: b
         if field.location != "element-node":
             values = extrapolation(cell, part.points if values.shape[1] > 1 else cell.centre[None]) @ values
         elif values.shape[1] not in (cell.corners, len(cell.nodes)):
-            raise damaged(f"'{field.name}' has {values.shape[1]} values for each {cell.name}")
+            raise unreadable(f"'{field.name}' has {values.shape[1]} values for each {cell.name}")
         if midsides and values.shape[1] < len(cell.nodes):
             between = [values[:, list(parents)].mean(axis=1, keepdims=True) for parents in cell.parents]
             values = np.concatenate([values, *between], axis=1)

@@ -38,16 +38,3 @@ def misordered(body: Body, points: Array) -> str | None:
             if (offset > 0.4 * length + 1e-3 * length.max(axis=1, keepdims=True)).any(axis=1).mean() > 0.5:
                 return cell.name
     return None
-
-
-def imbalance(stress: Array, body: Body, points: Array) -> float:
-    """The typical size of the divergence of a nodal stress. Swapped components make it far larger."""
-    sizes = [np.zeros(1)]
-    for cell, _, nodes in body.groups(_sample(body)):
-        corners, slopes = (
-            nodes[:, : cell.corners],
-            LINEAR[cell.dimension, cell.corners].derivatives(cell.centre[None])[0],
-        )
-        gradient = np.linalg.pinv(slopes @ points[corners]) @ slopes @ np.nan_to_num(stress[corners])
-        sizes.append(np.linalg.norm(gradient[:, [0, 1, 2], [[0, 3, 5], [3, 1, 4], [5, 4, 2]]].sum(axis=2), axis=1))
-    return float(np.concatenate(sizes).mean())

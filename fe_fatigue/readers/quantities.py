@@ -1,6 +1,7 @@
 """A step's stress, strain and temperature at the nodes, in the package's units."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -8,15 +9,14 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.model.solution import Quantity
-from fe_fatigue.model.tensors import COMPONENTS, von_mises
+from fe_fatigue.model.solution import Authority, Conventions, Quantity
+from fe_fatigue.model.tensors import von_mises
 from fe_fatigue.readers import nodal, repeated_nodes
 from fe_fatigue.readers.assessed_cells import Body
-from fe_fatigue.readers.base import Content, Field
+from fe_fatigue.readers.base import Content, Field, VoigtField
 from fe_fatigue.readers.components import Layout, is_engineering
 from fe_fatigue.readers.field_choice import Choice, no_stress, no_such_field
-from fe_fatigue.readers.names import width, with_tensors
-from fe_fatigue.readers.node_order import imbalance
+from fe_fatigue.readers.names import displacement_parts, width, with_tensors
 from fe_fatigue.readers.options import Options
 
 
@@ -43,23 +43,38 @@ class Quantities:
         totals = (choice.strain_terms() == [(1, "total strain")] for choice in self.choices)
         return self._options.strain_field is None and any(totals)
 
-    def doubts(self, points: Array) -> list[str]:
-        """A warning where the stress could be in another order, or a refusal where equilibrium shows that it is."""
-        field = next((field for field in reversed(self.layouts) if field.rival), None)
-        if field is None or self._options.order:
-            return []
-        taken, rival = (",".join(order) for order in (COMPONENTS, field.rival))
-        stress = self._stress(field)
-        other = stress[:, [field.rival.index(name) for name in COMPONENTS]]
-        if imbalance(other, self._body, points) < 0.5 * imbalance(stress, self._body, points):
-            raise InputError(
-                f"the file does not name the components of '{field.name}', and they are nearer equilibrium as {rival} "
-                f"than as the usual {taken}. Say which it is with `tensor_order`."
-            )
-        return [
-            f"The components of '{field.name}' have no names, and are read as {taken}, not {rival}. "
-            "Confirm or change that with `tensor_order`."
-        ]
+    def conventions(self, otherwise: Authority) -> Conventions:
+        """Those of the last step with stress. Where they cannot be settled for its strain, loading that will say so.
+
+        `otherwise` is who answers for a default: the user does for arrays in memory, having built them.
+        """
+        choice, stress = [pair for pair in zip(self.choices, self.stresses, strict=True) if pair[1]][-1]
+        assert stress
+        layout = self.layouts[stress]
+        found = Conventions(
+            layout.distinct, otherwise if layout.source == "default" else layout.source, tuple(stress.rival)
+        )
+        with suppress(InputError):
+            if strain := self._leading_strain(choice):
+                found = replace(
+                    found,
+                    engineering=is_engineering(strain, self._shear, self._options.shear),
+                    shear_source=self._shear_source(strain, otherwise),
+                    strain_lacks_zz="zz" in self._layout(strain).missing,
+                )
+        return found
+
+    def _shear_source(self, strain: Field, otherwise: Authority) -> Authority:
+        if self._shear in ("tensor", "engineering"):
+            return "writer"
+        if self._options.shear:
+            return "user"
+        return otherwise if strain.components in (4, 6) and not isinstance(strain, VoigtField) else "names"
+
+    def _leading_strain(self, choice: Choice) -> Field | None:
+        if (name := self._options.strain_field) is not None:
+            return choice.named(name, "strain_field")
+        return choice.best(terms[0][1], "strain_field") if (terms := choice.strain_terms()) else None
 
     def loaders(self, step: int) -> dict[Quantity, Callable[[], Array]]:
         choice, stress, options = self.choices[step], self.stresses[step], self._options
@@ -79,6 +94,8 @@ class Quantities:
             loaders["plastic_strain"] = partial(self._plastic_strain, choice)
         if offered(options.temperature_field, choice.has("temperature")):
             loaders["temperature"] = partial(self._temperature, choice)
+        if parts := displacement_parts(choice.fields):
+            loaders["displacement"] = partial(self._displacement, parts)
         return loaders
 
     def _layout(self, field: Field) -> Layout:
@@ -142,6 +159,15 @@ class Quantities:
             field = choice.best("equivalent plastic strain", "strain_field")
             return self._scalar(field) * self._options.strain_factor(field.unit)
         return 2 / 3 * von_mises(self._strain_tensor(choice.best("plastic strain", "strain_field")))
+
+    def _displacement(self, parts: list[Field]) -> Array:
+        """Rotations, which follow the three translations, are left out."""
+        columns, units = [], self._options.units
+        for field in parts:
+            shares = nodal.shares(field, self._body, partial(np.asarray, dtype=float))
+            factor = replace(units, length=field.unit or units.length).factor("length")
+            columns.append(factor * nodal.mean(shares, self._body, width(field)))
+        return np.column_stack([*columns, np.zeros(self._body.node_count)])[:, :3]
 
     def _temperature(self, choice: Choice) -> Array:
         field, units = choice.pick("temperature", self._options.temperature_field), self._options.units

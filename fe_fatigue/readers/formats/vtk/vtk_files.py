@@ -19,7 +19,7 @@ from fe_fatigue.readers.formats.abaqus import odb2vtk
 from fe_fatigue.readers.formats.vtk.memory import from_dataset, is_label
 from fe_fatigue.readers.formats.vtk.vtk_header import Header, xml_type
 from fe_fatigue.readers.limits import check_claim, unreadable
-from fe_fatigue.readers.names import may_be_stress
+from fe_fatigue.readers.names import ROLES, may_be_stress, word
 from fe_fatigue.readers.series import check_same_mesh, differing
 
 _COUNTS = re.compile(
@@ -166,7 +166,11 @@ def _open(header: Header) -> Content:
     needed = [
         array.name
         for array in header.arrays
-        if may_be_stress(array.name) or is_label(array.name) or array.flag or array.name == odb2vtk.ORIENTATION
+        if may_be_stress(array.name)
+        or is_label(array.name)
+        or array.flag
+        or array.name == odb2vtk.ORIENTATION
+        or ROLES.get(word(array.name)) == "displacement"
     ]
     content = _read(header, needed)
     ready = {(field.name, field.location): field for state in content.states for field in state.fields}

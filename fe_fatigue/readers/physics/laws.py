@@ -1,0 +1,105 @@
+"""The laws that one step of a result must obey, as residuals over a sample."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.model.tensors import from_matrix, to_matrix
+from fe_fatigue.readers.physics.sample import Sample, unit
+from fe_fatigue.readers.physics.verdicts import Law, rms
+
+NO_GEOMETRY = "there are no solid or plane cells in the tensors' axes"
+
+DISPLACEMENTS, SURFACES = "the displacements", "the free surfaces"
+
+
+class Strain(NamedTuple):
+    at: Callable[[Array], Array]  # Carries values from the sample's nodes to where this strain is.
+    values: Array
+
+
+class Evidence:
+    """One step's fields. `stress`, and the tensors that a law takes, have a row for each of the sample's nodes."""
+
+    def __init__(self, sample: Sample, stress: Array, displacement: Array | None, comparable: bool) -> None:
+        """`comparable` says that the tensors are in the axes of the mesh, as far as the file tells."""
+        self.sample, self.stress, self.displacement = sample, stress, displacement
+        self.normal = sample.plane_normal if comparable else None
+        self.has_geometry = self.normal is not None
+        self.weights = weights(stress)
+        self._within = np.eye(3) if self.normal is None else np.eye(3) - np.outer(self.normal, self.normal)
+
+    def distortion(self, tensors: Array) -> Array:
+        """The part of each tensor that changes shape, as rows of nine. A plane model's normal component is left out.
+
+        Thermal expansion, Poisson's ratio and a hoop strain do not touch it. In an isotropic elastic material, the
+        distortions of stress and strain are parallel.
+        """
+        matrices, within, normal = to_matrix(tensors), self._within, np.eye(3) - self._within
+        mean = np.trace(within @ matrices, axis1=1, axis2=2) / np.trace(within)
+        return (matrices - normal @ matrices @ normal - mean[:, None, None] * within).reshape(-1, 9)
+
+    def across(self, tensors: Array, others: Array) -> Array:
+        """The part of each tensor's distortion that is not parallel to the other's."""
+        distortion, direction = self.distortion(tensors), unit(self.distortion(others))
+        along = (distortion * direction).sum(axis=1, keepdims=True)
+        return (distortion - along * direction) * direction.any(axis=1, keepdims=True)
+
+    def off_strain(self, stress: Array, strain: Strain) -> Array:
+        """The residual of "stress follows strain"."""
+        return weights(strain.at(self.stress)) * self.across(strain.at(stress), strain.values)
+
+    @cached_property
+    def displacement_strains(self) -> list[Strain]:
+        """At the corners and at the centres, or none.
+
+        Each has its own errors: some elements have a false shear at their corners, and a centre shows nothing of the
+        bending around it. A fault must show at both.
+        """
+        if self.displacement is None or not self.has_geometry:
+            return []
+        sample = self.sample
+        places = (sample.at_corners, sample.corner_gradient), (sample.at_centres, sample.centre_gradient)
+        strains = [self._best_strain(at, gradient(self.displacement) @ self._within) for at, gradient in places]
+        return strains if self.distortion(strains[0].values).any() else []
+
+    def _best_strain(self, at: Callable[[Array], Array], gradient: Array) -> Strain:
+        """The small strain, unless one that allows for large rotations fits the stress better."""
+        transposed = gradient.transpose(0, 2, 1)
+        second_order = 0, transposed @ gradient, gradient @ transposed  # Small; in the turned axes; in the material's.
+        strains = [Strain(at, from_matrix(gradient + transposed + term) / 2) for term in second_order]
+        return min(strains, key=lambda strain: rms(self.off_strain(self.stress, strain)))
+
+    @property
+    def kinematic_laws(self) -> list[Law]:
+        """Stress follows strain, and strain follows displacement."""
+        return [Law(DISPLACEMENTS, partial(self.off_strain, strain=each)) for each in self.displacement_strains]
+
+    @property
+    def static_laws(self) -> list[Law]:
+        """These need only the mesh. Supports and body forces break them in places, so they are the weaker evidence."""
+        if not self.has_geometry:
+            return []
+        return [Law(SURFACES, self._shear_traction), Law("equilibrium", self._divergence)]
+
+    def traction(self, stress: Array) -> Array:
+        places, normals = self.sample.surface
+        return self.weights[places] * np.einsum("nij,nj->ni", to_matrix(stress[places]), normals)
+
+    def _shear_traction(self, stress: Array) -> Array:
+        """It is zero on a free surface, and also under a pressure and on a plane of symmetry."""
+        traction, normals = self.traction(stress), self.sample.surface[1]
+        return traction - (traction * normals).sum(axis=1, keepdims=True) * normals
+
+    def _divergence(self, stress: Array) -> Array:
+        divergence = np.einsum("niij->nj", to_matrix(self.sample.centre_gradient(stress)))
+        return weights(self.sample.at_centres(self.stress)) * self.sample.sizes[:, None] * divergence
+
+
+def weights(tensors: Array) -> Array:
+    """A column that makes residuals relative: neither a singular peak nor the noise of an unloaded part rules them."""
+    sizes = np.linalg.norm(to_matrix(tensors), axis=(1, 2))
+    return np.nan_to_num(2 / (sizes + sizes.mean()), posinf=0)[:, None]

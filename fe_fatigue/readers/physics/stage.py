@@ -1,0 +1,89 @@
+"""Runs every check on a model, whatever its format.
+
+A result carries its own evidence: free surfaces have no shear traction, the stress is in equilibrium and follows the
+strain, and the strain follows the displacement. Each check uses what the file has of these, at a sample of its cells.
+It never changes how the file is read. It says which key would.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.model.solution import Quantity, Solution
+from fe_fatigue.readers.physics.bending import check_bending
+from fe_fatigue.readers.physics.laws import Evidence
+from fe_fatigue.readers.physics.orientation import check_axes, check_order, reordered
+from fe_fatigue.readers.physics.sample import Sample
+from fe_fatigue.readers.physics.strains import SHEAR, THERMAL, check_shear, check_thermal
+from fe_fatigue.readers.physics.verdicts import Check
+
+_SUBJECTS = ("component order", "axes", SHEAR, THERMAL, "bending")
+_PRECEDENCE = ("failed", "passed", "not checked")
+
+
+def check_physics(model: Solution, stresses: Mapping[int, Array], with_strain: bool = True) -> list[Check]:
+    """One finding on each subject, from the stresses of some steps. The strain is read only `with_strain`."""
+    checks = []
+    for step, stress in stresses.items():
+        with np.errstate(all="ignore"):
+            checks += _of_step(model, step, stress, with_strain)
+    checks += [Check(subject, "not checked", "there is no stress") for subject in _SUBJECTS]
+    return [
+        min((each for each in checks if each.subject == subject), key=lambda each: _PRECEDENCE.index(each.outcome))
+        for subject in _SUBJECTS
+    ]
+
+
+def check_last_step(model: Solution, with_strain: bool = True) -> list[Check]:
+    """Of the last step that has a stress."""
+    steps = [step for step in range(1, model.step_count + 1) if model.has("stress", step)][-1:]
+    return check_physics(model, {step: model.stress(step) for step in steps}, with_strain)
+
+
+def warnings_of(checks: list[Check]) -> list[str]:
+    return [check.warning for check in checks if check.warning]
+
+
+def _of_step(model: Solution, step: int, stress: Array, with_strain: bool) -> list[Check]:
+    sample, conventions = Sample(model.mesh, stress), model.conventions
+    if not stress[sample.nodes].any():
+        return []
+    displacement = _optional(model, "displacement", step) if model.mesh.dimension else None
+    displacement = None if displacement is None else displacement[sample.nodes]
+    evidence = Evidence(sample, stress[sample.nodes], displacement, comparable=not model.local_frames)
+    strain = _optional(model, "strain", step) if with_strain else None
+    if strain is not None and not (np.isfinite(strain := strain[sample.nodes]).all() and strain.any()):
+        strain = None
+    order, fitting = check_order(evidence, conventions)
+    if fitting:  # The other checks go on as if that were mended, so that one fault gives one warning.
+        mended = reordered(evidence.stress, conventions.order, fitting)
+        evidence = Evidence(sample, mended, displacement, comparable=True)
+        strain = None if strain is None else reordered(strain, conventions.order, fitting)
+    checks = [order, check_axes(evidence, strain, model.options.get("axes") == "global"), check_bending(evidence)]
+    if strain is None:
+        return checks + [Check(each, "not checked", "no strain was read") for each in (SHEAR, THERMAL)]
+    return [*checks, check_shear(evidence, strain, conventions), _thermal(model, evidence, strain)]
+
+
+def _optional(model: Solution, quantity: Quantity, step: int) -> Array | None:
+    """A field that cannot be read is no evidence. Whoever needs it gets the error."""
+    try:
+        return model.load(quantity, step)
+    except InputError:
+        return None
+
+
+def _thermal(model: Solution, evidence: Evidence, strain: Array) -> Check:
+    if model.conventions.strain_lacks_zz:
+        return Check(THERMAL, "not checked", "the strain has no zz component")
+    check = check_thermal(evidence.stress, strain)
+    if check.outcome != "failed":
+        return check
+    if model.total_strain:
+        return check._replace(reason=f"{check.reason}; a strain criterion takes that out")
+    return check._replace(
+        warning=f"The mechanical strain seems to hold thermal expansion: {check.reason}. A strain criterion would use "
+        "it as it is. Export the mechanical strain, and name it in `strain_field`; or remove that key."
+    )

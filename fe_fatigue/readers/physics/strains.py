@@ -1,0 +1,69 @@
+"""Whether the strain's shears were read by the right convention, and whether it holds thermal expansion."""
+
+from functools import partial
+
+import numpy as np
+
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.model.solution import Conventions
+from fe_fatigue.model.tensors import trace, von_mises
+from fe_fatigue.readers.physics.laws import DISPLACEMENTS, Evidence, Strain, weights
+from fe_fatigue.readers.physics.verdicts import Check, Law, listed, ruling
+
+SHEAR, THERMAL = "shear strain", "thermal strain"
+NEGLIGIBLE = 0.01  # Of the largest strain.
+_LOWEST_POISSON = 0.15  # Of any structural metal or ceramic.
+_UNEXPLAINED = 0.05  # Of the strain: more change of volume than averaging or a varying modulus accounts for.
+
+
+def check_shear(evidence: Evidence, strain: Array, conventions: Conventions) -> Check:
+    """`strain` is at the sample's nodes, and is finite."""
+    taken, other = ("engineering", "tensor") if conventions.engineering else ("tensor", "engineering")
+    rival = strain * np.repeat([1, 2 if conventions.engineering else 0.5], 3)
+    if np.abs(strain[:, 3:]).max() <= NEGLIGIBLE * np.abs(strain).max():
+        return Check(SHEAR, "not checked", "there is next to no shear strain")
+    laws = [Law("the stress", lambda each: weights(strain) * evidence.across(each, evidence.stress))]
+    laws += [Law(DISPLACEMENTS, partial(_difference, evidence, each)) for each in evidence.displacement_strains]
+    found = ruling(laws, strain, rival)
+    if found.for_rival:
+        reason = f"{listed(found.for_rival)}, the shears are {other} strains, not {taken} strains"
+        remedy = (
+            "That is against the format's rule: check how the file was written."
+            if conventions.shear_source == "writer"
+            else f'Set `shear_strain` = "{other}" under [model].'
+        )
+        warning = f"The strain seems to be misread, which would make a strain criterion wrong. By {reason}. {remedy}"
+        return Check(SHEAR, "failed", f"by {reason}", warning)
+    if found.for_taken:
+        return Check(SHEAR, "passed", f"{taken}, by {listed(found.for_taken)}")
+    reason = "nothing in the file shows whether the shear strains are doubled"
+    doubt = f"Tensor shears were assumed, but {reason}. Confirm or change that with `shear_strain`."
+    return Check(SHEAR, "not checked", reason, doubt if conventions.shear_source == "default" else None)
+
+
+def _difference(evidence: Evidence, expected: Strain, strain: Array) -> Array:
+    return weights(expected.values) * evidence.distortion(expected.at(strain) - expected.values)
+
+
+def check_thermal(stress: Array, strain: Array) -> Check:
+    """Plastic strain keeps the volume, so a mechanical strain changes it in proportion to the mean stress alone.
+
+    The tensors are rows of finite numbers. No material constant is needed.
+    """
+    swelling, pressure = trace(strain) / 3, trace(stress) / 3
+    sizes = np.abs(strain).max(axis=1)
+    # The most that the mean stress can change the volume: by the lowest Poisson's ratio, and the softer of the node's
+    # own secant shear modulus and the model's typical one.
+    loaded = von_mises(stress) > 0.1 * np.abs(stress).max(axis=1).mean()
+    compliance = np.where(loaded, von_mises(strain) / np.where(loaded, von_mises(stress), 1), 0)
+    typical = np.median(compliance[loaded]) if loaded.any() else np.abs(swelling).max() / np.abs(pressure).max()
+    most = pressure * np.maximum(compliance, typical) * (1 - 2 * _LOWEST_POISSON) / (1 + _LOWEST_POISSON)
+    excess = np.abs(swelling - np.clip(swelling, np.minimum(most, 0), np.maximum(most, 0)))
+    if excess.sum() > _UNEXPLAINED * sizes.sum():
+        return Check(THERMAL, "failed", "the strain has a change of volume that the stress cannot explain")
+    # Under one stress everywhere, an expansion would pass for another Poisson's ratio.
+    if np.ptp(pressure) > 0.1 * np.abs(stress).max():
+        slope = swelling @ pressure / (pressure @ pressure)
+        if np.abs(swelling - slope * pressure).max() < NEGLIGIBLE * sizes.max() / 2:
+            return Check(THERMAL, "passed", "the change of volume is in proportion to the mean stress")
+    return Check(THERMAL, "not checked", "only the material's elastic constants can settle it")

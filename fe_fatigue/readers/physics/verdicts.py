@@ -1,0 +1,65 @@
+"""What a check finds, and how the evidence decides between two readings of the same numbers.
+
+Each law of elasticity is written as a residual that is linear in the tensors, and near zero if they were read rightly.
+Let a be the residual as they were read, and b the residual under a rival reading. If the rival is right, a is b plus
+the whole of their difference, so the score (|a|^2 - |b|^2) / |a - b|^2 is near 1. If the rival is wrong, it is near -1.
+The mesh's own error is in both residuals and largely cancels, so a coarse mesh can still decide.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from fe_fatigue.core.arrays import Array
+
+Outcome = Literal["passed", "failed", "not checked"]
+
+_LEAST_DIFFERENCE = 0.003  # Of the tensors' size. A law on which two readings differ by less cannot tell them apart.
+_LEAST_FAULT = 0.05  # Of the same: a reading with a smaller residual is never blamed.
+_DECISIVE = 0.5  # Of the score.
+_EXPLAINED = 0.5  # A rival wins only if its residual is below this share of the other.
+
+
+class Check(NamedTuple):
+    subject: str
+    outcome: Outcome
+    reason: str  # A phrase, for `inspect`.
+    warning: str | None = None
+
+
+class Law(NamedTuple):
+    name: str  # As in "by the displacements".
+    residual: Callable[[Array], Array]  # Relative to the tensors' size, with a row for each place.
+
+
+class Ruling(NamedTuple):
+    """The laws that decide for each reading. None is for the rival if any leans against it."""
+
+    for_taken: list[str]
+    for_rival: list[str]
+    misfit: float  # The rival's residual, over that of the reading that was taken.
+
+
+def rms(residual: Array) -> float:
+    """The typical length of a row."""
+    return float(np.sqrt(np.square(residual).sum() / max(len(residual), 1)))
+
+
+def ruling(laws: Iterable[Law], taken: Array, rival: Array) -> Ruling:
+    for_taken, for_rival, misfit, disputed = [], [], 1.0, False
+    for law in laws:
+        first, second = law.residual(taken), law.residual(rival)
+        if (difference := rms(first - second)) > _LEAST_DIFFERENCE:
+            score = (rms(first) ** 2 - rms(second) ** 2) / difference**2
+            disputed |= score < 0
+            if score < -_DECISIVE:
+                for_taken.append(law.name)
+            elif score > _DECISIVE and rms(second) < _EXPLAINED * rms(first) and rms(first) > _LEAST_FAULT:
+                for_rival.append(law.name)
+                misfit = min(misfit, rms(second) / rms(first))
+    return Ruling(for_taken, [] if disputed else for_rival, misfit)
+
+
+def listed(names: Iterable[str]) -> str:
+    return " and ".join(dict.fromkeys(names))
