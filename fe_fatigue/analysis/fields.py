@@ -11,8 +11,10 @@ from fe_fatigue.loading.loading_settings import Loading
 from fe_fatigue.loading.resolving import resolve
 from fe_fatigue.loading.superposition import intensity
 from fe_fatigue.model.solution import Quantity, Solution
+from fe_fatigue.readers.physics import check_physics, warnings_of
 
 _YIELDED = 1e-6
+_CHECKED_STEPS = 3  # The most stressed under the loading.
 
 
 class Fields:
@@ -43,6 +45,21 @@ class Fields:
     @cached_property
     def yielded(self) -> bool:
         return any((self.model.plastic_strain(step) > _YIELDED).any() for step in self.having("plastic_strain"))
+
+    @cached_property
+    def stress_doubts(self) -> list[str]:
+        """Warnings from the physics of the stress."""
+        return self._doubts(self.stressed.states)
+
+    @cached_property
+    def strain_doubts(self) -> list[str]:
+        """Likewise, of the stress and the strain."""
+        return self._doubts(self.strained.states)
+
+    def _doubts(self, states: Array) -> list[str]:
+        peaks = np.fmax.reduce(np.abs(states[:: len(states) // 10_000 + 1, :, :6]), axis=(0, 2))
+        leading = np.argsort(-peaks * self.load.envelope)[:_CHECKED_STEPS]
+        return warnings_of(check_physics(self.model, {self.load.steps[each]: states[:, each] for each in leading}))
 
     def _stacked(self, quantity: Quantity) -> Array:
         steps = self.load.steps

@@ -75,6 +75,7 @@ def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Not
     if rule := evaluators[-1].rule:
         refuse_second_correction(fields, fatigue.plasticity, rule.youngs_modulus)
     body = fields.stressed if strain == "hooke" else fields.strained
+    warnings += fields.stress_doubts if strain == "hooke" else fields.strain_doubts
     stated = [each.temperature for each in material.datasets if each.temperature is not None]
     temperature = fields.temperature if isinstance(material.temperature, str) else material.temperature
     if isinstance(temperature, np.ndarray) and np.isnan(temperature).any():

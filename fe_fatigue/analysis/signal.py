@@ -9,13 +9,12 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError, choose
-from fe_fatigue.core.units import STRESS, Units
+from fe_fatigue.core.units import STRAIN, STRESS, Units, unit_named
 from fe_fatigue.loading.gate import gated
 from fe_fatigue.loading.load import History
 from fe_fatigue.loading.load_table import read_load_table, read_record
 from fe_fatigue.loading.record import Record
 from fe_fatigue.tables.cells import is_unit
-from fe_fatigue.tables.unit_names import STRAIN_UNITS, spelt, stress_unit_named
 
 _LARGEST = 1e100  # Any sum or square of such values is still finite.
 _STRESS = re.compile(r"(?i)stress|spannung|напряж|sigma|σ|mises|principal|^s(?:[xyz]{2}|\d*)$")
@@ -98,10 +97,10 @@ def signal_of(record: Record, asked: str | None, repeats: bool, strain_unit: str
     unit, stated = Units(asked or "MPa").stress, record.unit
     signal = Signal(record.values, record.times, unit, repeats, record.source, record.counts, None, record.warnings)
     if gauge := _gauge_unit(record, strain_unit):
-        return replace(signal, unit=gauge, strain=STRAIN_UNITS[spelt(gauge)])
+        return replace(signal, unit=gauge, strain=_strain_factor(gauge))
     says_stress = bool(_STRESS.search(record.quantity))
     says_other = not says_stress and bool(_OTHER.search(record.quantity) or _STRAIN.search(record.quantity))
-    if known := stress_unit_named(stated):
+    if known := unit_named("stress", stated):
         doubt = [f"{record.source} is taken as the stress itself. If it is not, give --max-amplitude."] * says_other
         values = record.values * (STRESS[known] / STRESS[unit])
         return replace(signal, values=values, warnings=record.warnings + doubt)
@@ -132,13 +131,19 @@ def refuse_other_loads(signal: Signal) -> None:
 def _gauge_unit(record: Record, given: str | None) -> str | None:
     """The unit of a strain. Per cent is one only under a header that says strain: it may be of a design load."""
     stated = record.unit or re.split(r"[\s_]", record.quantity)[-1]
-    factor = STRAIN_UNITS.get(spelt(stated)) if record.unit or stated.casefold() not in ("strain", "1") else None
+    factor = _strain_factor(stated) if record.unit or stated.casefold() not in ("strain", "1") else None
     if given is None:
-        is_plain = spelt(stated) in ("1", "%", "percent", "pct")
+        is_plain = stated == "1" or unit_named("strain", stated) == "%"
         return stated if factor and (not is_plain or _STRAIN.search(record.quantity)) else None
-    given = given if spelt(given) in STRAIN_UNITS else choose("--strain-unit", given, ("1", "%", "microstrain"))
-    if stress_unit_named(stated) or factor not in (None, STRAIN_UNITS[spelt(given)]):
+    given = given if _strain_factor(given) else choose("--strain-unit", given, ("1", "%", "microstrain"))
+    if unit_named("stress", stated) or factor not in (None, _strain_factor(given)):
         raise InputError(
             f"{record.source} is in {stated}, not {given}. Leave out --strain-unit, or correct the header."
         )
     return given
+
+
+def _strain_factor(unit: str) -> float | None:
+    """To a plain ratio, if it is a unit of strain."""
+    name = "1" if unit.casefold() == "strain" else unit_named("strain", unit)
+    return STRAIN[name] if name else None

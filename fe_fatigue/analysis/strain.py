@@ -12,8 +12,9 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.life.evaluator import Strain
 from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.life.temperature import weighted
-from fe_fatigue.model.tensors import trace, von_mises
+from fe_fatigue.model.tensors import hooke, trace, von_mises
 from fe_fatigue.notch.case import Case
+from fe_fatigue.readers.physics.strains import NEGLIGIBLE, check_thermal
 
 _SOFTEST = 3e4  # MPa: below any structural metal's Young's modulus.
 _STIFFEST = 2.2e5  # MPa: steel's and nickel's, for a material that gives none.
@@ -40,16 +41,45 @@ def strain_source(fields: Fields, constants: Constants) -> tuple[Strain, list[st
         ]
     if not fields.model.total_strain:
         return "mechanical", []
-    hot, elastic = bool(fields.having("temperature")), {"youngs_modulus", "poissons_ratio"} <= constants.keys()
-    modulus = 0.7 * constants.get("youngs_modulus", 6e4) if hot else _SOFTEST
-    swollen = np.abs(trace(strain)) > np.abs(trace(stress)) / modulus + 0.02 * np.abs(strain).max()
-    if swollen.any() or (hot and elastic):
+    hot = bool(fields.having("temperature"))
+    if fields.model.conventions.strain_lacks_zz:
+        return _plane_total_strain(fields, hot or _swells(stress, strain, _SOFTEST))
+    steps = [step for step in range(stress.shape[1]) if strain[:, step].any()]
+    outcomes = {check_thermal(stress[:, step], strain[:, step]).outcome for step in steps}
+    if {"youngs_modulus", "poissons_ratio"} <= constants.keys():
+        gap = trace(strain - hooke(stress, constants["youngs_modulus"], constants["poissons_ratio"])) / 3
+        # A strain that passes has no expansion: the solver merely had other constants.
+        thermal = hot or (np.abs(gap).max() > NEGLIGIBLE * np.abs(strain).max() and outcomes != {"passed"})
+        doubtful = False
+    else:
+        modulus = 0.7 * constants.get("youngs_modulus", 6e4) if hot else _SOFTEST
+        thermal, doubtful = "failed" in outcomes or _swells(stress, strain, modulus), outcomes != {"passed"}
+    if thermal:
         return "total", [
             f"{name} has a total strain, which may hold thermal expansion. Its change of volume was replaced by "
             "Hooke's. Have the solver write the mechanical strain to avoid this."
         ]
-    note = f"The strain of {name} shows no thermal expansion and was used as it is. Confirm that with `strain_field`."
-    return "mechanical", [note] * hot
+    note = (
+        f"The total strain of {name} shows no thermal expansion and was used as it is, but a restrained part can "
+        "hide some. Give the material's `youngs_modulus` and `poissons_ratio`, or confirm it with `strain_field`."
+    )
+    return "mechanical", [note] * doubtful
+
+
+def _swells(stress: Array, strain: Array, modulus: float) -> bool:
+    """Whether any node changes its volume by more than its stress could, whatever Poisson's ratio."""
+    return bool((np.abs(trace(strain)) > np.abs(trace(stress)) / modulus + 0.02 * np.abs(strain).max()).any())
+
+
+def _plane_total_strain(fields: Fields, heated: bool) -> tuple[Strain, list[str]]:
+    """Without the strain normal to the plane, the change of volume is not known."""
+    cause = f"The total strain of {fields.model.name} has no zz component, so thermal expansion cannot be taken out."
+    remedy = "Export the mechanical strain, and name it in `strain_field`."
+    if not heated:
+        return "mechanical", [f"{cause} It was used as it is. Confirm that with `strain_field`."]
+    if fields.yielded:
+        raise InputError(f"{cause} {remedy}")
+    return "hooke", [f"{cause} Hooke's law was used in its place. {remedy}"]
 
 
 def _stiffness(stress: Array, strain: Array) -> float:

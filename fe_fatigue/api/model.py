@@ -1,6 +1,7 @@
 """A solved model, and reading one."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,12 @@ from typing import Any
 from fe_fatigue.api.front import Front, Shown, behind
 from fe_fatigue.api.printing import Printable
 from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.solution import Quantity, Solution
 from fe_fatigue.outputs.sheets.model_sheet import model_sheet
 from fe_fatigue.outputs.sheets.sheet import Sheet
 from fe_fatigue.readers.assembly import read_solution
+from fe_fatigue.readers.physics import check_step, warnings_of
 
 
 class Model(Front[Solution], Printable):
@@ -26,7 +29,6 @@ class Model(Front[Solution], Printable):
     step_count = Shown[int]()
     node_sets = Shown[dict[str, Array]]()  # Positions in `node_ids`.
     element_sets = Shown[dict[str, Array]]()  # Positions among the assessed cells.
-    warnings = Shown[list[str]]()
 
     def __init__(self, solution: Solution, source: Any) -> None:
         super().__init__(solution)
@@ -39,6 +41,15 @@ class Model(Front[Solution], Printable):
 
     def __repr__(self) -> str:
         return f"Model({behind(self).name!r}, nodes={len(self.node_ids)}, steps={self.step_count})"
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Those of reading, and of checking the physics of the last step with stress, which is read for that."""
+        solution = behind(self)
+        try:
+            return [*solution.warnings, *warnings_of(check_step(solution))]
+        except InputError:  # Asking for the stress raises it.
+            return solution.warnings
 
     def _sheet(self) -> Sheet:
         return model_sheet(behind(self))

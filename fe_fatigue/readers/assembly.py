@@ -27,7 +27,7 @@ from fe_fatigue.readers.base import Content, Numbering
 from fe_fatigue.readers.joining import open_with_results
 from fe_fatigue.readers.limits import unreadable
 from fe_fatigue.readers.options import Options
-from fe_fatigue.readers.physics import check_last_step
+from fe_fatigue.readers.physics import check_step
 from fe_fatigue.readers.quantities import Quantities
 from fe_fatigue.readers.sources import Source, blaming
 
@@ -81,7 +81,7 @@ def assemble(source: Source, options: Options) -> Solution:
 
 def _rival_order(solution: Solution) -> str:
     """Where a format leaves two orders likely: a warning, or a refusal if the stress contradicts the usual one."""
-    order = check_last_step(solution, with_strain=False)[0]
+    order = check_step(solution, with_strain=False)[0]
     if order.outcome == "failed":
         raise InputError(f"the file does not name the stress's components, and {order.reason}. Set `tensor_order`.")
     taken, rival = (",".join(each) for each in (solution.conventions.order, solution.conventions.rival_order))

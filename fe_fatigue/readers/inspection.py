@@ -13,7 +13,7 @@ from fe_fatigue.readers.field_choice import AmbiguousError, Choice
 from fe_fatigue.readers.joining import open_with_results
 from fe_fatigue.readers.names import role, width, with_tensors
 from fe_fatigue.readers.options import Options
-from fe_fatigue.readers.physics import Check, check_physics, warnings_of
+from fe_fatigue.readers.physics import Check, check_step, warnings_of
 from fe_fatigue.readers.sources import blaming
 
 _MAX_ROWS = 30_000_000  # Nodes times steps. Beyond this only the last step with stress is read.
@@ -46,8 +46,7 @@ def summary(source: Any, options: Options) -> dict[str, Any]:
         for step in loaded if len(loaded) * len(content.points) <= _MAX_ROWS else loaded[-1:]:
             step["peak"] = _peak(model, step["step"])
         if peaks := {step["step"]: step["peak"]["von_mises"] for step in steps if step["peak"]}:
-            checked = max(reversed(peaks), key=peaks.__getitem__)
-            checks = check_physics(model, {checked: model.stress(checked)})
+            checks = check_step(model, max(reversed(peaks), key=peaks.__getitem__))
     fields: dict[tuple[str, str], dict[str, Any]] = {}
     for number, choice in enumerate(choices, 1):
         for field in choice.fields:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.core.units import Units
+from fe_fatigue.core.units import Units, known_unit
 from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Content, Field, Numbering, Values
 from fe_fatigue.readers.deck_axes import DeckAxes
@@ -62,7 +62,7 @@ def _overrule_axes(content: Content, name: str) -> None:
 
 
 def _length_factor(stated: set[str], units: Units) -> float:
-    if len(stated) > 1:
+    if len({known_unit("length", each) for each in stated}) > 1:
         raise InputError("its coordinates are in different units. Give them all in one.")
     return replace(units, length=min(stated)).factor("length") / units.factor("length")
 

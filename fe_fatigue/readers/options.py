@@ -5,10 +5,8 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from fe_fatigue.core.errors import InputError, choose, unknown
-from fe_fatigue.core.units import Units
+from fe_fatigue.core.units import STRAIN, Units, known_unit
 from fe_fatigue.readers.names import component
-
-_STRAIN = {"1": 1.0, "%": 1e-2, "microstrain": 1e-6}
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ class Options:
 
     def strain_factor(self, stated: str | None) -> float:
         """From stored strains to plain ratios. A unit that the file states comes first."""
-        return _STRAIN[choose("strain_unit", stated or self.strain_unit or "1", _STRAIN)]
+        return STRAIN[known_unit("strain", stated or self.strain_unit or "1")]
 
     @property
     def shear(self) -> str | None:

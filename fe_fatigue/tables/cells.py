@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 from numbers import Real
 
+from fe_fatigue.core.units import SPELLINGS, STRAIN, STRESS, TEMPERATURE
+
 _SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _SIGNS |= {ord(sign) + 0xFEE0: sign for sign in "0123456789.-+%"}  # Full-width forms.
 _NUMBER = re.compile(
@@ -12,12 +14,12 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_UNIT = (
-    r"(?:[kMG]?Pa|[kM]si|psi|N/mm(?:2|²|\^2)|[МГ]Па|%|percent|pct|mm/mm|m/m|in/in|мм/мм|[µμu]m/m|[µμ]ε|microstrain"
-    r"|[°º˚] ?[CFС]|℃|deg ?[CF]|rpm|k?N·?m|kN|mm|Hz|sec|циклы)"
-)
+# The units that cannot be mistaken for a word of a column's name.
+_UNITS = [*STRESS, *(SPELLINGS[name] for name in (*STRESS, *STRAIN, *TEMPERATURE) if name in SPELLINGS)]
+_UNIT = rf"(?:{'|'.join(_UNITS)}|%|mm/m|microstrain|rpm|k?N·?m|kN|mm|Hz|sec|циклы)"
 _BARE_UNIT = re.compile(rf"{_UNIT}|[-–—/]|[smhNCKFg]|in|min|cycles|reversals|1/min|strain|\[.*\]|\(.*\)", re.IGNORECASE)
 _HEADERS = (
+    re.compile(rf"(.+?)[\s,_]*[\[(]({_UNIT})[\])]", re.IGNORECASE),  # SolidWorks has brackets within the brackets.
     re.compile(r"(.*?)[\s,_]*[\[({]([^\[\](){}]*)[\])}]"),
     re.compile(rf"(.+?)(?:\s+in\s+|\s*[,/]\s*|[\s_]+|(?=[%°]))({_UNIT})", re.IGNORECASE),
     re.compile(r"(.+?)\s*(?:,|\s/)\s*([CKFNsm-]|in|cycles|reversals)"),

@@ -40,6 +40,7 @@ class Table:
         self.path, self.rows, self._lines, self._delimiter = path, rows, lines, delimiter
         self._width = len(headers)
         self.warnings: list[str] = []  # About rows that were left out, or that might have been meant to be.
+        self.preamble: list[str] = []  # The lines above the data.
         self.columns = [
             Column(place, header, *name_and_unit(header or f"column {place}"))
             for place, header in enumerate(headers, 1)
@@ -204,6 +205,7 @@ def read_table(path: str | PathLike[str], gaps: Literal["skip", "refuse"] = "ski
     if gaps == "refuse":
         _refuse_gaps(path, lines, layout, kept, blank)
     table = Table(path, layout.headers, [lines[index] for index in kept], np.array(kept) + 1, layout.delimiter)
+    table.preamble = lines[: layout.start]
     table.warnings = [f"{path}: {text}" for text in warnings + struck_out(lines, comments, layout)]
     return table
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from fe_fatigue.core.units import STRESS, STRESS_SPELLINGS
+from fe_fatigue.core.units import STRAIN, STRESS, unit_named
 from fe_fatigue.tables import Column, Table
 
 _KINDS = {
@@ -39,10 +39,6 @@ _NAMES = {
 _FILLER = re.compile(
     r"\b(?:total|mechanical|axial|applied|test|fatigue|stabili[sz]ed|of|the|(?:at )?(?:half|mid) ?life|цикла)\b"
 )
-_STRESS_UNITS = {spelling: STRESS[name] for spelling, name in STRESS_SPELLINGS.items()} | {"msi": 1e3 * STRESS["ksi"]}
-_STRAIN_UNITS = dict.fromkeys(("mm/mm", "m/m", "in/in", "мм/мм", "1", "strain"), 1.0)
-_STRAIN_UNITS |= dict.fromkeys(("%", "percent", "pct"), 0.01) | dict.fromkeys(("‰", "mm/m"), 1e-3)
-_STRAIN_UNITS |= dict.fromkeys(("μm/m", "um/m", "με", "microstrain"), 1e-6)
 _LIFE_UNITS = dict.fromkeys(("cycles", "cycle", "cyc", "циклы", "циклов", "цикл", "1"), 1.0)
 
 
@@ -86,16 +82,17 @@ def _units(key: str) -> dict[str, float]:
         return {"reversals": 1.0, "1": 1.0}
     if key.endswith("ratio"):
         return {"1": 1.0}
-    return _STRAIN_UNITS if "strain" in key else _STRESS_UNITS
+    return STRAIN | {"strain": 1.0} if "strain" in key else STRESS
 
 
 def _spelt(unit: str) -> str:
-    return unicodedata.normalize("NFKC", unit).casefold().replace(" ", "")
+    plain = unicodedata.normalize("NFKC", unit).casefold().replace(" ", "")
+    return unit_named("stress", plain) or unit_named("strain", plain) or plain
 
 
 def temperature_unit(unit: str | None) -> str | None:
-    found = re.fullmatch(r"(?:[°o˚̊?]|deg\.?|degrees)?(c|с|celsius|k|kelvin|f|fahrenheit)", _spelt(unit or ""))
-    return found[1][0].replace("с", "c").upper() if found else None
+    """A column that is known to hold temperatures may also have a stand-in for the degree sign, or a Cyrillic C."""
+    return unit_named("temperature", re.sub(r"^[o̊?]|^(?=с$)", "°", _spelt(unit or "")))
 
 
 def recognise(table: Table, column: Column) -> tuple[str, float | None] | None:

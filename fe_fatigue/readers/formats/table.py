@@ -9,11 +9,12 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.units import unit_named
 from fe_fatigue.readers.base import Content, Reader
 from fe_fatigue.readers.formats.listing import Heading, Rows, Sheet, listing, whole_numbers
 from fe_fatigue.readers.names import ROLES, may_be_stress, word
 from fe_fatigue.tables import Column, Table, read_table
-from fe_fatigue.tables.cells import is_number
+from fe_fatigue.tables.cells import is_number, name_and_unit
 
 _KEYS = {
     "nodes": r"(node|grid|point)s?(id|label|number|num|no|nr)?|nid|id",
@@ -28,14 +29,10 @@ _KEYS = {
     },
 }
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
-_UNITS = [
-    (r"N/mm.*", "MPa"),
-    (r"МПа", "MPa"),
-    (r"(mm|m|in)/\1", "1"),
-    (r"pct|percent", "%"),
-    (r"[µμu](m/m|ε)", "microstrain"),
-    (r"(?:[°º˚]|deg) ?([CF])", r"\1"),
-]
+# Lines above the header, in the exports of COMSOL and SolidWorks.
+_LENGTH_UNIT = re.compile(r"[%\s]*Length unit[\s:,;]+([^\s,;]+)[\s,;]*", re.IGNORECASE)
+_STRESS_UNIT = re.compile(r"\s*Units?\s*:[\s,;]*(.+?)[\s,;]*", re.IGNORECASE)
+_REFERENCE = re.compile(r"\s*Selected reference\s*:[\s,;]*(.+?)[\s,;]*", re.IGNORECASE)
 
 
 class Csv(Reader):
@@ -79,6 +76,8 @@ class Csv(Reader):
             for place, axis in enumerate("xyz"):
                 content.points[at, place] = table.numbers(keys[axis][0])[rows] if keys[axis] else 0
         content.length_units = {column.unit for axis in "xyz" for column in keys[axis][:1] if column.unit}
+        content.length_units = content.length_units or {_stated(table, _LENGTH_UNIT)} - {""}
+        content.local_frames = _stated(table, _REFERENCE).upper() not in ("", "N/A")
         return content
 
 
@@ -98,6 +97,9 @@ def _sorted(table: Table) -> tuple[dict[str, list[Column]], list[Column]]:
         plain = re.sub(r"[\W_]", "", column.name).lower()
         key = next((key for key, pattern in _KEYS.items() if re.fullmatch(pattern, plain)), None)
         (keys[key] if key else values).append(column)
+    radii = [column for column in values if column.name in ("r", "R")]
+    if radii and keys["z"] and not keys["x"] and any("phi" in column.name.lower() for column in values):
+        keys["x"], keys["y"], keys["z"] = radii, keys["z"], []  # An axisymmetric model, from COMSOL.
     if not any(column.header for column in table.columns):
         keys["nodes"].append(values.pop(0))
     if len(keys["nodes"]) > 1:
@@ -110,22 +112,24 @@ def _results(table: Table, columns: list[Column]) -> tuple[list[Heading], Array]
     """Columns that are only numbered, as S:0 to S:5, are one field. ParaView's colon means VTK's order."""
     groups: dict[str, list[tuple[Column, Array]]] = defaultdict(list)
     for column in columns:
-        counted = re.fullmatch(r"(.*[:_\[])\d\]?", column.name)
+        name = _name_and_unit(table, column)[0]
+        counted = re.fullmatch(r"(.*[:_\[])\d\]?", name)
         try:
             values = _values(table, column)
         except InputError:
-            if may_be_stress(column.name) or not column.header or word(column.name) in ROLES or counted:
+            is_result = ROLES.get(word(column.name)) not in (None, "displacement")
+            if may_be_stress(column.name) or not column.header or is_result or counted:
                 raise
             continue  # Words, such as the material's name.
         if may_be_stress(column.name) and np.isnan(values).all():
             raise InputError(f"its column '{column.name}' is empty. Fill it in; write 0 for a component that is zero.")
-        groups["stress_" if not column.header else counted[1] if counted else column.name].append((column, values))
+        groups["stress_" if not column.header else counted[1] if counted else name].append((column, values))
     headings = []
     for name, members in groups.items():
         if len(members) > 1 and name[-1] not in ":_[":
             raise InputError(f"it has {len(members)} columns named '{name}'. Keep one step's, or add a column `step`.")
-        unit = _unit(members[0][0].unit)
-        name, assumed = (name[:-1], name[-1] != ":") if len(members) > 1 else (members[0][0].name, False)
+        whole_name, unit = _name_and_unit(table, members[0][0])
+        name, assumed = (name[:-1], name[-1] != ":") if len(members) > 1 else (whole_name, False)
         headings.append(Heading(name, len(members), assumed=assumed, unit=unit))
     if not headings:
         raise InputError(
@@ -147,8 +151,18 @@ def _values(table: Table, column: Column) -> Array:
         return table.parse(column, cells, allow_gaps=True)
 
 
-def _unit(unit: str | None) -> str | None:
-    for pattern, plain in _UNITS:
-        if found := re.fullmatch(pattern, unit or "", re.IGNORECASE):
-            return found.expand(plain)
-    return unit
+def _stated(table: Table, line: re.Pattern[str]) -> str:
+    """What such a line above the header says, or nothing."""
+    return next((found[1] for each in table.preamble if (found := line.fullmatch(each.replace('"', "")))), "")
+
+
+def _name_and_unit(table: Table, column: Column) -> tuple[str, str | None]:
+    """COMSOL puts the time after the unit. SolidWorks may give the stress's unit once, above the header."""
+    name, unit = column.name, column.unit
+    title, at, step = column.header.partition(" @ ")
+    if at and "=" in step:
+        name, unit = name_and_unit(title)
+        name += at + step
+    if unit is None and may_be_stress(name):
+        unit = unit_named("stress", _stated(table, _STRESS_UNIT))
+    return name, unit and (unit_named("stress", unit) or unit)

@@ -23,12 +23,12 @@ _SUBJECTS = ("component order", "axes", SHEAR, THERMAL, "bending")
 _PRECEDENCE = ("failed", "passed", "not checked")
 
 
-def check_physics(model: Solution, stresses: Mapping[int, Array], with_strain: bool = True) -> list[Check]:
-    """One finding on each subject, from the stresses of some steps. The strain is read only `with_strain`."""
+def check_physics(model: Solution, states: Mapping[int, Array]) -> list[Check]:
+    """One finding on each subject, from some steps. Each state is (nodes, 6), or 12 wide with the strain."""
     checks = []
-    for step, stress in stresses.items():
+    for step, state in states.items():
         with np.errstate(all="ignore"):
-            checks += _of_step(model, step, stress, with_strain)
+            checks += _of_step(model, step, state)
     checks += [Check(subject, "not checked", "there is no stress") for subject in _SUBJECTS]
     return [
         min((each for each in checks if each.subject == subject), key=lambda each: _PRECEDENCE.index(each.outcome))
@@ -36,25 +36,27 @@ def check_physics(model: Solution, stresses: Mapping[int, Array], with_strain: b
     ]
 
 
-def check_last_step(model: Solution, with_strain: bool = True) -> list[Check]:
-    """Of the last step that has a stress."""
-    steps = [step for step in range(1, model.step_count + 1) if model.has("stress", step)][-1:]
-    return check_physics(model, {step: model.stress(step) for step in steps}, with_strain)
+def check_step(model: Solution, step: int | None = None, with_strain: bool = True) -> list[Check]:
+    """Reads and checks one step, or else the last that has a stress."""
+    step = step or max((each for each in range(1, model.step_count + 1) if model.has("stress", each)), default=1)
+    stress, strain = model.stress(step), _optional(model, "strain", step) if with_strain else None
+    return check_physics(model, {step: stress if strain is None else np.hstack([stress, strain])})
 
 
 def warnings_of(checks: list[Check]) -> list[str]:
     return [check.warning for check in checks if check.warning]
 
 
-def _of_step(model: Solution, step: int, stress: Array, with_strain: bool) -> list[Check]:
+def _of_step(model: Solution, step: int, state: Array) -> list[Check]:
+    stress = state[:, :6]
     sample, conventions = Sample(model.mesh, stress), model.conventions
     if not stress[sample.nodes].any():
         return []
     displacement = _optional(model, "displacement", step) if model.mesh.dimension else None
     displacement = None if displacement is None else displacement[sample.nodes]
     evidence = Evidence(sample, stress[sample.nodes], displacement, comparable=not model.local_frames)
-    strain = _optional(model, "strain", step) if with_strain else None
-    if strain is not None and not (np.isfinite(strain := strain[sample.nodes]).all() and strain.any()):
+    strain: Array | None = state[sample.nodes, 6:]
+    if not (np.isfinite(state[sample.nodes]).all() and np.any(strain)):
         strain = None
     order, fitting = check_order(evidence, conventions)
     if fitting:  # The other checks go on as if that were mended, so that one fault gives one warning.

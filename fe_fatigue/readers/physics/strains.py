@@ -11,8 +11,9 @@ from fe_fatigue.readers.physics.laws import DISPLACEMENTS, Evidence, Strain, wei
 from fe_fatigue.readers.physics.verdicts import Check, Law, listed, ruling
 
 SHEAR, THERMAL = "shear strain", "thermal strain"
-NEGLIGIBLE = 0.01  # Of the largest strain.
+NEGLIGIBLE = 0.005  # Of the largest strain.
 _LOWEST_POISSON = 0.15  # Of any structural metal or ceramic.
+_SOFTEST = 1 / 2e4  # Per MPa: 1 / 2G is below this for any structural metal.
 _UNEXPLAINED = 0.05  # Of the strain: more change of volume than averaging or a varying modulus accounts for.
 
 
@@ -56,7 +57,7 @@ def check_thermal(stress: Array, strain: Array) -> Check:
     # own secant shear modulus and the model's typical one.
     loaded = von_mises(stress) > 0.1 * np.abs(stress).max(axis=1).mean()
     compliance = np.where(loaded, von_mises(strain) / np.where(loaded, von_mises(stress), 1), 0)
-    typical = np.median(compliance[loaded]) if loaded.any() else np.abs(swelling).max() / np.abs(pressure).max()
+    typical = np.median(compliance[loaded]) if loaded.any() else _SOFTEST
     most = pressure * np.maximum(compliance, typical) * (1 - 2 * _LOWEST_POISSON) / (1 + _LOWEST_POISSON)
     excess = np.abs(swelling - np.clip(swelling, np.minimum(most, 0), np.maximum(most, 0)))
     if excess.sum() > _UNEXPLAINED * sizes.sum():
@@ -64,6 +65,6 @@ def check_thermal(stress: Array, strain: Array) -> Check:
     # Under one stress everywhere, an expansion would pass for another Poisson's ratio.
     if np.ptp(pressure) > 0.1 * np.abs(stress).max():
         slope = swelling @ pressure / (pressure @ pressure)
-        if np.abs(swelling - slope * pressure).max() < NEGLIGIBLE * sizes.max() / 2:
+        if np.abs(swelling - slope * pressure).max() < NEGLIGIBLE * sizes.max():
             return Check(THERMAL, "passed", "the change of volume is in proportion to the mean stress")
     return Check(THERMAL, "not checked", "only the material's elastic constants can settle it")
