@@ -5,7 +5,7 @@ from typing import get_args
 
 from fe_fatigue.core.errors import InputError, unknown
 from fe_fatigue.readers.base import Field, Location
-from fe_fatigue.readers.names import is_second_choice, role, width, word
+from fe_fatigue.readers.names import choice_rank, role, width, word
 
 
 class AmbiguousError(InputError):
@@ -48,10 +48,10 @@ class Choice:
 
 
 def _nearest(fields: list[Field], what: str, key: str) -> Field:
-    def rank(field: Field) -> tuple[bool, int, bool]:
+    def rank(field: Field) -> tuple[int, int, bool]:
         # Code_Aster's SIEF is its SIGM with beam forces, and ODB2VTK's only integration point is its centroid.
         repeats = word(field.name) == "sief" or field.name.endswith("_IntegrationPoints")
-        return is_second_choice(field), get_args(Location).index(field.location), repeats
+        return choice_rank(field), get_args(Location).index(field.location), repeats
 
     best = [field for field in fields if rank(field) == min(map(rank, fields))]
     if len(best) > 1:

@@ -65,8 +65,10 @@ def role(field: Field) -> str | None:
     return named if scalar == (named in ("temperature", "equivalent plastic strain")) else None
 
 
-def is_second_choice(field: Field) -> bool:
-    return any(word(field.name) in names.split() for names in _SECOND_CHOICES.values())
+def choice_rank(field: Field) -> int:
+    """Zero for a usual name, and more for each second choice in turn."""
+    later = " ".join(_SECOND_CHOICES.values()).split()
+    return 1 + later.index(word(field.name)) if word(field.name) in later else 0
 
 
 def displacement_parts(fields: Sequence[Field]) -> list[Field]:

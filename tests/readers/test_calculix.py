@@ -63,3 +63,27 @@ def test_abaqus_numbering_of_integration_points(name, tmp_path):
     if name == "wedge":  # Its two points show only the change from one end to the other.
         expected = np.repeat([expected[:3].mean(axis=0), expected[3:].mean(axis=0)], 3, axis=0)
     np.testing.assert_allclose(found, expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("card", ["EL FILE", "ELEMENT OUTPUT"], ids=["text", "binary"])
+def test_a_composite_shell_is_a_brick_for_each_layer(card, tmp_path):
+    """A strip of 1 by 0.2 in section, pulled by 30."""
+    corners = [(0, 0), (2, 0), (2, 1), (0, 1), (1, 0), (2, 0.5), (1, 1), (0, 0.5)]
+    nodes = [f"{number}, {x}, {y}, 0" for number, (x, y) in enumerate(corners, 1)]
+    deck = ["*Node", *nodes, "*Element, type=S8R, elset=Body\n1, 1, 2, 3, 4, 5, 6, 7, 8", STEEL.replace("0.3", "0")]
+    deck += ["*Shell Section, elset=Body, composite\n0.1,,Steel\n0.1,,Steel\n*Boundary\n1,1,6\n4,1,6\n8,1,6"]
+    deck += [f"*Step\n*Static\n*Cload\n2,1,5\n3,1,5\n6,1,20\n*{card}\nS\n*End Step\n"]
+    (tmp_path / "a.inp").write_text("\n".join(deck))
+    subprocess.run(["ccx", "a"], cwd=tmp_path, capture_output=True, check=True)
+    model = ff.read(tmp_path / "a.frd")
+    assert len(behind(model).mesh.cell_types) == 2 and model.stress()[:, 0] == pytest.approx(150, rel=1e-3)
+
+
+def test_elements_that_are_added_later_are_named_as_missing(tmp_path):
+    lines = "*Elset, elset=End\n2\n*Elset, elset=Body\n2\n*Solid Section, elset=Body, material=Steel\n*Boundary\n10,1,3\n13,1,3\n16,1,3\n19,1,3"
+    steps = [
+        f"*Step, nlgeom\n*Static\n*Model Change, type=element, {change}\nEnd\n*Cload\n22,1,10\n*EL FILE\nS\n*End Step"
+        for change in ("remove", "add")
+    ]
+    model = solve(tmp_path, bricks(2), lines, *steps)
+    assert model.stress().shape == (8, 6) and np.isfinite(model.stress()).all() and warned(model, "4 nodes have")

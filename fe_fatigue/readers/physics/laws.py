@@ -14,6 +14,7 @@ from fe_fatigue.readers.physics.verdicts import Law, rms
 NO_GEOMETRY = "there are no solid or plane cells in the tensors' axes"
 
 DISPLACEMENTS, SURFACES = "the displacements", "the free surfaces"
+_SUPPORTED = 0.4  # Of the sample, half of which is drawn to high stresses and so to supports.
 
 
 class Strain(NamedTuple):
@@ -80,10 +81,13 @@ class Evidence:
 
     @property
     def static_laws(self) -> list[Law]:
-        """These need only the mesh. Supports and body forces break them in places, so they are the weaker evidence."""
-        if not self.has_geometry:
+        """These need only the mesh. Supports and body forces break them in places, so they are the weaker evidence.
+
+        They say nothing of a uniform stress, which is in equilibrium however it is read and may load every face.
+        """
+        if not self.has_geometry or np.ptp(self.stress, axis=0).max() < 0.01 * np.abs(self.stress).max():
             return []
-        return [Law(SURFACES, self._shear_traction), Law("equilibrium", self._divergence)]
+        return [Law(SURFACES, self._shear_traction, _SUPPORTED), Law("equilibrium", self._divergence, _SUPPORTED)]
 
     def traction(self, stress: Array) -> Array:
         places, normals = self.sample.surface

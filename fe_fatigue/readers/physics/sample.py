@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.geometry.topology import BOUNDARY, topology
 from fe_fatigue.model.cells import CELL_TYPES, CellType
 from fe_fatigue.model.mesh import Mesh
 from fe_fatigue.model.tensors import von_mises
@@ -103,6 +102,8 @@ class Sample:
 
     def _outer_faces(self) -> Array:
         """(cells, 6). Only the cells that touch the sample are searched for neighbours."""
+        from fe_fatigue.geometry.topology import BOUNDARY, topology  # It loads numba.
+
         mesh, sampled = self.mesh, np.zeros(len(self.mesh.points), bool)
         sampled[self.nodes] = True
         shared = np.add.reduceat(sampled[mesh.connectivity], mesh.offsets[:-1], dtype=np.int8)

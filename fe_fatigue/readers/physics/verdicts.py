@@ -31,6 +31,7 @@ class Check(NamedTuple):
 class Law(NamedTuple):
     name: str  # As in "by the displacements".
     residual: Callable[[Array], Array]  # Relative to the tensors' size, with a row for each place.
+    exceptions: float = 0.0  # The share of places, such as supports, where it need not hold.
 
 
 class Ruling(NamedTuple):
@@ -49,7 +50,7 @@ def rms(residual: Array) -> float:
 def ruling(laws: Iterable[Law], taken: Array, rival: Array) -> Ruling:
     for_taken, for_rival, misfit, disputed = [], [], 1.0, False
     for law in laws:
-        first, second = law.residual(taken), law.residual(rival)
+        first, second = _where_it_holds(law, taken, rival)
         if (difference := rms(first - second)) > _LEAST_DIFFERENCE:
             score = (rms(first) ** 2 - rms(second) ** 2) / difference**2
             disputed |= score < 0
@@ -59,6 +60,17 @@ def ruling(laws: Iterable[Law], taken: Array, rival: Array) -> Ruling:
                 for_rival.append(law.name)
                 misfit = min(misfit, rms(second) / rms(first))
     return Ruling(for_taken, [] if disputed else for_rival, misfit)
+
+
+def _where_it_holds(law: Law, taken: Array, rival: Array) -> tuple[Array, Array]:
+    """Both residuals, less the law's share of exceptions: the places where even the better reading fits worst."""
+    first, second = law.residual(taken), law.residual(rival)
+    better = np.minimum(np.linalg.norm(first, axis=1), np.linalg.norm(second, axis=1))
+    telling = np.linalg.norm(first - second, axis=1) > _LEAST_DIFFERENCE
+    if not (law.exceptions and telling.any()):
+        return first, second
+    kept = better <= np.quantile(better[telling], 1 - law.exceptions)
+    return first[kept], second[kept]
 
 
 def listed(names: Iterable[str]) -> str:
