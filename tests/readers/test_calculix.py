@@ -80,7 +80,8 @@ def test_a_composite_shell_is_a_brick_for_each_layer(card, tmp_path):
 
 
 def test_elements_that_are_added_later_are_named_as_missing(tmp_path):
-    lines = "*Elset, elset=End\n2\n*Elset, elset=Body\n2\n*Solid Section, elset=Body, material=Steel\n*Boundary\n10,1,3\n13,1,3\n16,1,3\n19,1,3"
+    lines = "*Elset, elset=End\n2\n*Elset, elset=Body\n2\n*Solid Section, elset=Body, material=Steel"
+    lines += "\n*Boundary\n10,1,3\n13,1,3\n16,1,3\n19,1,3"
     steps = [
         f"*Step, nlgeom\n*Static\n*Model Change, type=element, {change}\nEnd\n*Cload\n22,1,10\n*EL FILE\nS\n*End Step"
         for change in ("remove", "add")
