@@ -51,7 +51,7 @@ class Describer:
     def _is_averaged(self, nodes: Array) -> Array:
         if self.case.notch.method == "none":
             return np.zeros(len(nodes), bool)
-        return (self.case.body.rows[nodes] >= 0) & (self.lives.status[nodes] & np.uint16(Status.NOT_AVERAGED) == 0)
+        return self.case.body.exposed[nodes] & (self.lives.status[nodes] & np.uint16(Status.NOT_AVERAGED) == 0)
 
     def _one(self, rank: int, node: int, feature: str | None, load_factor: float | None) -> DetailedHotspot:
         case, body, lives, units = self.case, self.case.body, self.lives, self.units
@@ -59,10 +59,10 @@ class Describer:
         source, status = self._source(node), Status(int(lives.status[node]))
         found = probes(case, node, source == node and self._is_averaged(np.array([node]))[0])
         _, evaluator, worst, path, length, _, _ = found[0]
-        if body.mesh.dimension and node not in body.surface.nodes and Status.WITHIN_NOTCH not in status:
+        if body.mesh.dimension and node not in body.surface.node and Status.WITHIN_NOTCH not in status:
             status |= Status.SUBSURFACE
         spread = None if self.spread is None or not np.isfinite(self.spread[node]) else float(self.spread[node])
-        mesh = quality(body, node, path, length * (4 if case.notch.method == "point" else 1), spread, units)
+        mesh = quality(body, node, found[0], length * (4 if case.notch.method == "point" else 1), spread, units)
         status |= Status.COARSE_MESH * bool(mesh.advice) | Status.NON_PROPORTIONAL * _turns(
             evaluator, body.states[node]
         )
@@ -82,7 +82,7 @@ class Describer:
             max_stress=float(worst.cycles.max_stress[0]) / stress,
             min_stress=float(worst.cycles.min_stress[0]) / stress,
             averaging_length=length / length_factor,
-            direction=(path.heading.direction[0] + 0.0).tolist() if path else None,
+            direction=(path.routes.direction[0] + 0.0).tolist() if path else None,
             status=Status(status).words,
             max_strain=float(strains[0][0]) if strains[0].size else None,
             min_strain=float(strains[1][0]) if strains[1].size else None,
@@ -104,7 +104,7 @@ class Describer:
         length = found[0].length
         far = max(2.5 * length, (3 if self.case.effective is None else 20) * element_size)
         distances = np.union1d(length * np.linspace(0, 1, 21), np.linspace(length, far, 61))[None]
-        profiles = [(probe.share, *probe.path.profile(distances)) for probe in found if probe.path]
+        profiles = [(probe.share, *probe.path.profile(probe.evaluator, distances)) for probe in found if probe.path]
         values, sizes = np.sum([share * each for share, each, _ in profiles], axis=0), profiles[0][2]
         slopes, inside, factor = relative_gradient(distances, values, sizes), sizes > 0, self.units.factor("length")
         inside[0, 0] = True

@@ -10,7 +10,8 @@ from fe_fatigue.core.status import Status
 from fe_fatigue.life import temperature as thermal
 from fe_fatigue.life.nodal_lives import Block, Lives, local
 from fe_fatigue.notch.case import Case
-from fe_fatigue.notch.notch_lives import effective_distances, notch_lives
+from fe_fatigue.notch.effective import effective_distances
+from fe_fatigue.notch.notch_lives import notch_lives
 
 
 def all_lives(case: Case, workers: Workers) -> tuple[Case, Lives]:

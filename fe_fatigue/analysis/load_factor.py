@@ -12,7 +12,7 @@ from fe_fatigue.life.evaluator import Evaluator, Outcome
 from fe_fatigue.life.nodal_lives import Block, Lives, local, strength
 from fe_fatigue.life.scaling import factor_for_equivalent, factor_for_life
 from fe_fatigue.notch.case import Case
-from fe_fatigue.notch.notch_lives import averaged
+from fe_fatigue.notch.surface_lives import averaged
 
 _MAP, _HOT_SPOT = 1e-3, 1e-8  # Tolerances, as a share of the factor.
 

@@ -20,7 +20,7 @@ def ranked(
     They are the distinct locations, the nodes that decide the verdict if those are others, and each feature's worst.
     """
     owned = lives.status & np.uint16(Status.WITHIN_NOTCH) > 0
-    behind = 1 + 1e-11 * (2.0 * owned + (body.rows < 0 if body.mesh.dimension else 0))  # In a tie a notch's root leads.
+    behind = 1 + 1e-11 * (2.0 * owned + (~body.exposed if body.mesh.dimension else 0))  # In a tie a notch's root leads.
     stress_first = -body.intensity / (1 + 1e6 * owned)  # For nodes that fail at once, or that no load would fail.
     by_life = np.where(lives.life > 0, lives.life * behind, stress_first)
     by_factor = np.full(len(by_life), np.inf) if factors is None else factors * behind

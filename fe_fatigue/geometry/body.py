@@ -38,22 +38,24 @@ class Body:
             return find_surface(self.topology, self.usable, self.states, self.envelope, self.intensity)
 
     @cached_property
-    def rows(self) -> Array:
-        """For each node, its row of `surface` if it is on a free wall, and so the root of a path; otherwise -1."""
-        free = np.flatnonzero((self.surface.present & ~self.surface.cut).any(axis=1))
-        rows = np.full(len(self.states), -1)
-        rows[self.surface.nodes[free]] = free
-        return rows
+    def exposed(self) -> Array:
+        """Whether each node lies on a free wall, where a crack can start and a path can begin."""
+        exposed = np.zeros(len(self.states), bool)
+        exposed[self.surface.node[self.surface.free]] = True
+        return exposed
 
     @cached_property
     def size(self) -> float:
         """Twice the farthest that the surface lies from its middle, which turning the model does not change."""
-        points = self.mesh.points[self.surface.nodes]
+        points = self.mesh.points[np.unique(self.surface.node)]
         return 2 * float(np.linalg.norm(points - points.mean(axis=0), axis=1).max())
 
     @property
     def collapsed(self) -> int:
         return sampling.count_collapsed(self.topology)
+
+    def cell_sizes(self, nodes: Array) -> Array:
+        return sampling.shortest_edges(self.topology, nodes)
 
     def gradients(self, nodes: Array) -> Array:
         """(nodes, 3, steps, columns)"""

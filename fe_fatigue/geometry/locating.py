@@ -115,6 +115,18 @@ def _solve(terms: Array, kind: int, target: Vector, natural: Vector) -> tuple[Ve
 
 
 @compiled
+def _is_near(mesh: Topology, cell: int, point: Vector) -> bool:
+    """Whether the point is in the box round the cell's nodes, widened for its curvature."""
+    for axis in range(3):
+        low, high = np.inf, -np.inf
+        for node in mesh.connectivity[mesh.offsets[cell] : mesh.offsets[cell + 1]]:
+            low, high = min(low, mesh.points[node, axis]), max(high, mesh.points[node, axis])
+        if high > low and abs(2 * point[axis] - low - high) > 1.3 * (high - low):
+            return False
+    return True
+
+
+@compiled
 def _find(
     mesh: Topology, usable: Array, cell: int, natural: Vector, origin: Vector, target: Vector, terms: Array
 ) -> tuple[int, Vector, float, int]:
@@ -140,7 +152,7 @@ def _find(
     first = mesh.offsets[best]
     for node in mesh.connectivity[first : first + CORNERS[mesh.kinds[best]]]:  # Round a corner of the surface.
         for trial in mesh.cells[mesh.starts[node] : mesh.starts[node + 1]]:
-            if usable[trial] and least > _INSIDE:
+            if least > _INSIDE and usable[trial] and _is_near(mesh, trial, add(origin, 1.0, target)):
                 _load(mesh, trial, origin, terms)
                 natural, excess, side = _solve(terms, mesh.kinds[trial], target, row(CENTRE, mesh.kinds[trial]))
                 if excess < least:

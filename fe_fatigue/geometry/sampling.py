@@ -94,6 +94,21 @@ def extents(mesh: Topology, cells: Array, directions: Array) -> Array:
 
 
 @compiled
+def shortest_edges(mesh: Topology, nodes: Array) -> Array:
+    """For each node, the least distance between two corners of a cell that it belongs to."""
+    squares = np.full(len(nodes), np.inf)
+    for place, node in enumerate(nodes):
+        for cell in mesh.cells[mesh.starts[node] : mesh.starts[node + 1]]:
+            first = mesh.offsets[cell]
+            for one in range(first, first + CORNERS[mesh.kinds[cell]]):
+                for two in range(first, one):
+                    edge = add(row(mesh.points, mesh.connectivity[one]), -1.0, row(mesh.points, mesh.connectivity[two]))
+                    if dot(edge, edge) > 0:
+                        squares[place] = min(squares[place], dot(edge, edge))
+    return np.sqrt(squares)
+
+
+@compiled
 def count_collapsed(mesh: Topology) -> int:
     """The cells with no volume, or no area. A brick with repeated nodes that still has some is an ordinary cell."""
     count = 0

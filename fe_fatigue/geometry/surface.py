@@ -1,93 +1,117 @@
-"""The surface of a mesh. At a node it is one or more walls: smooth pieces that meet at convex edges."""
+"""The surface of a mesh, as walls.
+
+The faces round a surface node fall into one or more walls, which meet at convex edges. A node in the middle of a face
+of the part has one wall; on a hole's rim it has two, the bore and the plate's face. A concave edge parts no walls, so
+the two flanks of a sharp notch are one wall, whose normal is the notch's bisector.
+
+A wall is concave if the surface curves or folds outward from it. It is a section if it is not concave and carries most
+of the stress as traction, as a plane of symmetry does where it cuts across the load.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from fe_fatigue.core.arrays import Array, compiled
-from fe_fatigue.geometry.cell_mapping import FACES, add, dot, duals_at_node, face_normal, row
-from fe_fatigue.geometry.sampling import gradients
+from fe_fatigue.geometry.cell_mapping import (
+    CORNERS,
+    DIMENSION,
+    FACES,
+    add,
+    cross,
+    dot,
+    duals_at_node,
+    face_normal,
+    row,
+)
 from fe_fatigue.geometry.topology import BOUNDARY, Topology, root_of
-from fe_fatigue.model.tensors import to_matrix
 
-MOST_WALLS = 4
-_SMOOTH = float(np.cos(np.radians(25)))
-_FLAT, _ROUGHEST = np.radians([1, 15])
-_ROUNDING = 1e-4  # Times a face's coordinates over its size: the radians by which six figures can tilt it.
-_BENT = 0.01  # Radians across one face.
-_CUT_TRACTION = 0.3  # Of the stress, over the whole face.
-_CUT_NODES = 0.25  # The share of its nodes that must carry as much.
-_CUT_GRADIENT = 0.7  # The share of the stress gradient that may be normal to it. On a plane of symmetry none is.
+_SMOOTH = float(np.cos(np.radians(25)))  # Faces that meet at less than this angle are one smooth piece.
+_ROUNDING = 2e-5  # Of a coordinate: how far six printed figures can lift a node off the plane of its neighbours.
+_HALF_A_FACET = float(np.sin(np.radians(12.5)))
+_SECTION = 0.5  # Of the stress: the traction on a section.
 
 
 class Surface(NamedTuple):
-    """Rows are surface nodes, columns their walls. Where a node has fewer, the rest are zero."""
+    """One row for each wall at each surface node, in the order of the nodes."""
 
-    nodes: Array
-    inward: Array  # (nodes, walls, 3) unit normals
-    present: Array
-    cut: Array  # A plane that carries traction: where the model was cut from the part, or is loaded.
-    hollowness: Array  # The greatest concave curvature; 0 on a plain wall, which is flat or convex.
-    traction: Array  # Over the stress, on the wall's whole face of the part.
-    spacing: Array  # (nodes,): the distance to the farthest node of a face that it is on.
+    node: Array
+    inward: Array  # The unit normal.
+    concave: Array
+    folded: Array  # Concave with a sharp edge, so that the normal is a bisector.
+    rough: Array  # Its faces are so small that rounding their coordinates may have turned them.
+    spacing: Array  # From the node to the middle of its faces.
+    traction: Array  # Over the stress, on the wall's least loaded face.
+    plane: Array  # The unit normal of a plane model; zero in a solid.
+
+    @property
+    def free(self) -> Array:
+        return self.concave | (self.traction < _SECTION)
+
+    def free_walls(self, nodes: Array) -> tuple[Array, Array]:
+        """The free walls at these nodes, and for each the position of its node among them."""
+        first, end = np.searchsorted(self.node, nodes), np.searchsorted(self.node, nodes, "right")
+        place = np.repeat(np.arange(len(nodes)), end - first)
+        walls = np.arange(len(place)) + (end - np.cumsum(end - first))[place]
+        free = self.concave[walls] | (self.traction[walls] < _SECTION)
+        return walls[free], place[free]
+
+
+class _Corners(NamedTuple):
+    """One row for each node of each boundary face."""
+
+    face: Array
+    node: Array
+    outward: Array  # The face's unit normal there.
+    to_middle: Array  # From the node to the middle of the face.
+    angle: Array  # That the face takes up at the node.
+    plane: Array
+
+    def take(self, rows: Array) -> "_Corners":
+        return _Corners(*(each[rows] for each in self))
 
 
 def find_surface(mesh: Topology, usable: Array, states: Array, envelope: Array, intensity: Array) -> Surface:
-    """`intensity` is the nodal norm of the `states`, each step weighted by its `envelope`."""
-    cells, sides = np.nonzero((mesh.neighbours == BOUNDARY) & usable[:, None])
-    faces, nodes, normals, offsets = _corners(mesh, cells.copy(), sides.copy())
-    order = np.argsort(nodes, kind="stable")
-    faces, nodes, normals, offsets = faces[order], nodes[order], normals[order], offsets[order]
-    surface, starts, place = np.unique(nodes, return_index=True, return_inverse=True)
-    walls, patches = _group(np.append(starts, len(nodes)), faces, normals, offsets, len(cells))
-    slot = place * MOST_WALLS + np.minimum(walls, MOST_WALLS - 1)
-    slots = len(surface) * MOST_WALLS
-    inward = -unit(_sums(slot, normals, slots))
-    lost = ~inward[slot].any(axis=1)  # At the tip of a crack the normals cancel: go straight ahead.
-    if lost.any():
-        inward -= unit(_sums(slot[lost], unit(offsets[lost]), slots))
-    bend, far = _bends(mesh, cells[faces], sides[faces], nodes, -inward[slot])
-    patch, flat = patches[faces], np.ones(len(cells), bool)
-    tilt = np.minimum(_FLAT + _ROUNDING * np.linalg.norm(mesh.points[surface], axis=1)[place] / far, _ROUGHEST)
-    flat[patch[(normals * unit(_sums(patch, normals, len(cells)))[patch]).sum(axis=1) < np.cos(tilt)]] = False
+    """`intensity` is the nodal norm of the `states`, with each step weighted by its `envelope`."""
+    cells, sides = (np.ascontiguousarray(each) for each in np.nonzero((mesh.neighbours == BOUNDARY) & usable[:, None]))
+    faces = _face_nodes(mesh, cells, sides)
+    corners = _corners(mesh, cells, sides)
+    wall, first = _walls(corners)
 
-    spacing = _highest(place, far, len(surface))
-    hollowness = _highest(slot, _highest(faces, bend, len(cells))[faces] * ~flat[patch], slots)
-    hollowness *= hollowness * np.repeat(spacing, MOST_WALLS) > _BENT
+    inward = -unit(_sums(wall, corners.outward * corners.angle[:, None]))
+    for tip in np.flatnonzero(~inward.any(axis=1)):
+        inward[tip] = _ahead_of_crack(mesh.points, faces, corners.take(wall == tip))
+    outward = -inward[wall]
 
-    wall_slot, first = np.unique(slot, return_index=True)
-    wall_patch, wall_place, normal = patch[first], place[first], inward[wall_slot]
-    level, slope = (
-        intensity[surface][wall_place],
-        gradients(mesh, usable, intensity[:, None], surface)[wall_place, :, 0],
+    # A face is concave as a whole if any of its nodes finds it so. A node on a plane of symmetry has only one face.
+    concave_faces = np.bincount(corners.face, _rises(mesh.points, faces, corners, outward), len(faces)) > 0
+    concave = np.bincount(wall, concave_faces[corners.face]) > 0
+    sharp = np.bincount(wall, (corners.outward * outward).sum(axis=1) < np.cos(np.radians(20))) > 0
+
+    # The least traction on a face, over the most stress: a singular tip leaves a large traction at its own node.
+    least, most, traction = np.full(len(faces), np.inf), np.zeros(len(faces)), np.full(len(first), np.inf)
+    np.minimum.at(least, corners.face, _tractions(states, envelope, corners))
+    np.maximum.at(most, corners.face, intensity[corners.node])
+    np.minimum.at(traction, wall, np.nan_to_num(least / most)[corners.face])
+
+    node, spacing = (
+        corners.node[first],
+        np.bincount(wall, np.linalg.norm(corners.to_middle, axis=1)) / np.bincount(wall),
     )
-    pull = sum(
-        (np.einsum("nij,nj->ni", to_matrix(weight * states[surface[wall_place], step, :6]), normal) ** 2).sum(axis=1)
-        for step, weight in enumerate(envelope)
-    )
-    noise = (1e-3 * level / spacing[wall_place]) ** 2
-    parts = np.stack([pull, level**2, (slope * normal).sum(axis=1) ** 2, (slope**2).sum(axis=1) + noise], axis=1)
-    totals = _sums(wall_patch, parts, len(cells)).T
-    # The traction left at a sharp tip can outweigh all the rest of a free face, so its nodes are counted as well.
-    pulled, stressed = _sums(wall_patch, np.stack([pull > (_CUT_TRACTION * level) ** 2, level > 0], 1), len(cells)).T
-    traction = np.nan_to_num(np.sqrt(totals[0] / totals[1]))
-    cut = flat & (traction > _CUT_TRACTION) & (totals[2] < _CUT_GRADIENT**2 * totals[3])
-    cut &= pulled > _CUT_NODES * stressed
+    rough = spacing < _ROUNDING * np.linalg.norm(mesh.points[node], axis=1)
+    surface = Surface(node, inward, concave, concave & sharp & ~rough, rough, spacing, traction, corners.plane[first])
+    _mirror(surface)
+    return surface
 
-    def by_wall(values: Array) -> Array:
-        table = np.zeros(slots, values.dtype)
-        table[wall_slot] = values[wall_patch]
-        return table.reshape(-1, MOST_WALLS)
 
-    return Surface(
-        surface,
-        inward.reshape(-1, MOST_WALLS, 3),
-        by_wall(np.ones(len(cells), bool)),
-        by_wall(cut),
-        hollowness.reshape(-1, MOST_WALLS),
-        by_wall(traction),
-        spacing,
-    )
+def _mirror(surface: Surface) -> None:
+    """A curved wall that meets a section almost squarely has lost its other half. Its normal lies in the section."""
+    sections = np.flatnonzero(~surface.free)
+    walls, place = surface.free_walls(surface.node[sections])
+    across = surface.inward[sections[place]]
+    tilt = (surface.inward[walls] * across).sum(axis=1, keepdims=True)
+    halved = surface.concave[walls] & (np.abs(tilt[:, 0]) < _HALF_A_FACET)
+    surface.inward[walls[halved]] = unit(surface.inward[walls] - tilt * across)[halved]
 
 
 def unit(vectors: Array) -> Array:
@@ -96,80 +120,111 @@ def unit(vectors: Array) -> Array:
     return np.where((length > 1e-6) & (length < np.inf), vectors / length, 0.0)
 
 
-def _sums(groups: Array, values: Array, count: int) -> Array:
-    return np.stack([np.bincount(groups, column, count) for column in values.T], axis=1)
+def _sums(groups: Array, vectors: Array) -> Array:
+    return np.stack([np.bincount(groups, column) for column in vectors.T], axis=1)
 
 
-def _highest(groups: Array, values: Array, count: int) -> Array:
-    highest = np.zeros(count)
-    np.maximum.at(highest, groups, values)
-    return highest
+def _face_nodes(mesh: Topology, cells: Array, sides: Array) -> Array:
+    """Each face's nodes, followed by -1."""
+    local = FACES[mesh.kinds[cells], sides]
+    return np.where(local >= 0, mesh.connectivity[mesh.offsets[cells, None] + local], -1)
 
 
-@compiled
-def _corners(mesh: Topology, cells: Array, sides: Array) -> tuple[Array, Array, Array, Array]:
-    """For each node of each face: the face, the node, the outward normal there, and the way to the face's middle."""
-    faces, nodes = np.empty(9 * len(cells), np.int64), np.empty(9 * len(cells), np.int64)
-    normals, offsets = np.empty((9 * len(cells), 3)), np.empty((9 * len(cells), 3))
-    used, zero = 0, (0.0, 0.0, 0.0)
-    for face, cell in enumerate(cells):
-        kind, first, side = mesh.kinds[cell], mesh.offsets[cell], sides[face]
-        count, middle = 0, zero
-        while FACES[kind, side, count] >= 0:
-            middle = add(middle, 1.0, row(mesh.points, mesh.connectivity[first + FACES[kind, side, count]]))
-            count += 1
-        for local in FACES[kind, side, :count]:
-            duals = duals_at_node(mesh.points, mesh.connectivity, first, mesh.offsets[cell + 1] - first, kind, local)
-            normal = face_normal(duals, kind, side)
-            length = np.sqrt(dot(normal, normal))
-            if 0 < length < np.inf:
-                faces[used], nodes[used] = face, mesh.connectivity[first + local]
-                for axis in range(3):
-                    normals[used, axis] = normal[axis] / length
-                    offsets[used, axis] = middle[axis] / count - mesh.points[nodes[used], axis]
-                used += 1
-    return faces[:used], nodes[:used], normals[:used], offsets[:used]
+def _ahead_of_crack(points: Array, faces: Array, corners: _Corners) -> Array:
+    """Where the flanks' normals cancel: away from the flanks, and square to the front that they share."""
+    ahead, upper = -corners.angle @ unit(corners.to_middle), corners.outward @ corners.outward[0] > 0
+    front = np.intersect1d(faces[corners.face[upper]], faces[corners.face[~upper]])
+    along = np.linalg.svd(points[front[front >= 0]] - points[corners.node[0]])[2][0] * (np.sum(front >= 0) > 1)
+    return unit(ahead - (ahead @ along) * along)
+
+
+def _corners(mesh: Topology, cells: Array, sides: Array) -> _Corners:
+    """In the order of the nodes. A corner of a collapsed cell has no normal, and is left out."""
+    face, slot = np.nonzero(FACES[mesh.kinds[cells], sides] >= 0)
+    local = FACES[mesh.kinds[cells[face]], sides[face], slot]
+    node = mesh.connectivity[mesh.offsets[cells[face]] + local]
+    by_node = np.argsort(node, kind="stable")
+    face, local, node = face[by_node], local[by_node], node[by_node]
+    outward, to_middle, plane, angle = _measure(mesh, cells[face], sides[face], local)
+    outward, plane = (np.nan_to_num(each / np.linalg.norm(each, axis=1, keepdims=True)) for each in (outward, plane))
+    corners, sound = _Corners(face, node, outward, to_middle, angle, plane), outward.any(axis=1)
+    return corners if sound.all() else corners.take(sound)
 
 
 @compiled
-def _group(starts: Array, faces: Array, normals: Array, offsets: Array, count: int) -> tuple[Array, Array]:
-    """Number the walls at each node, and the patches of faces that they join. A concave edge parts no walls."""
-    parents, patches, walls = np.arange(len(faces)), np.arange(count), np.empty(len(faces), np.int64)
-    for node in range(len(starts) - 1):
-        for a in range(starts[node], starts[node + 1]):
-            for b in range(starts[node], a):
-                one, two, to_one, to_two = row(normals, a), row(normals, b), row(offsets, a), row(offsets, b)
-                rises = min(
-                    dot(one, to_two) / np.sqrt(dot(to_two, to_two)), dot(two, to_one) / np.sqrt(dot(to_one, to_one))
-                )
-                if dot(one, two) > _SMOOTH or (dot(one, two) < -0.99 and rises > -1e-3) or rises > 0.05:
-                    parents[root_of(parents, a)] = root_of(parents, b)
-                    patches[root_of(patches, faces[a])] = root_of(patches, faces[b])
-        number = 0
-        for a in range(starts[node], starts[node + 1]):
-            if parents[a] == a:
-                walls[a], number = number, number + 1
-        for a in range(starts[node], starts[node + 1]):
-            walls[a] = walls[root_of(parents, a)]
-    for face in range(count):
-        patches[face] = root_of(patches, face)
-    return walls, patches
-
-
-@compiled
-def _bends(mesh: Topology, cells: Array, sides: Array, nodes: Array, outward: Array) -> tuple[Array, Array]:
-    """For a node of a face: the tightest concave circle to another of its nodes, and the distance to the farthest."""
-    bends, far = np.zeros(len(nodes)), np.zeros(len(nodes))
+def _measure(mesh: Topology, cells: Array, sides: Array, locals_: Array) -> tuple[Array, Array, Array, Array]:
+    """At a node of each cell's face: its normal, the way to its middle, a plane cell's normal, and its angle there."""
+    count, zero = len(cells), (0.0, 0.0, 0.0)
+    normals, middles, planes, angles = np.empty((count, 3)), np.empty((count, 3)), np.empty((count, 3)), np.ones(count)
     for index, cell in enumerate(cells):
-        for local in FACES[mesh.kinds[cell], sides[index]]:
-            if local >= 0:
-                chord = add(
-                    row(mesh.points, mesh.connectivity[mesh.offsets[cell] + local]),
-                    -1.0,
-                    row(mesh.points, nodes[index]),
-                )
-                square = dot(chord, chord)
-                if square > 0:
-                    bends[index] = max(bends[index], 2 * dot(chord, row(outward, index)) / square)
-                    far[index] = max(far[index], np.sqrt(square))
-    return bends, far
+        kind, first, face = mesh.kinds[cell], mesh.offsets[cell], FACES[mesh.kinds[cell], sides[index]]
+        duals = duals_at_node(
+            mesh.points, mesh.connectivity, first, mesh.offsets[cell + 1] - first, kind, locals_[index]
+        )
+        normal, plane = face_normal(duals, kind, sides[index]), cross(duals[0], duals[1])
+        origin, total, cosine, corners = row(mesh.points, mesh.connectivity[first + locals_[index]]), zero, 1.0, 0
+        while 0 <= face[corners] < CORNERS[kind]:
+            a = add(row(mesh.points, mesh.connectivity[first + face[corners]]), -1.0, origin)
+            for earlier in range(corners):  # The face's angle is the widest between two of its corners.
+                b = add(row(mesh.points, mesh.connectivity[first + face[earlier]]), -1.0, origin)
+                if dot(a, a) * dot(b, b) > 0:
+                    cosine = min(cosine, dot(a, b) / np.sqrt(dot(a, a) * dot(b, b)))
+            total, corners = add(total, 1.0, a), corners + 1
+        if DIMENSION[kind] == 3:
+            angles[index], plane = np.arccos(max(cosine, -1.0)), zero
+        for axis in range(3):
+            normals[index, axis], middles[index, axis], planes[index, axis] = (
+                normal[axis],
+                total[axis] / corners,
+                plane[axis],
+            )
+    return normals, middles, planes, angles
+
+
+@compiled
+def _walls(corners: _Corners) -> tuple[Array, Array]:
+    """The wall that each row belongs to, and one row of each wall."""
+    parents, start = np.arange(len(corners.node)), 0
+    for a in range(len(parents)):
+        start = start if corners.node[a] == corners.node[start] else a
+        for b in range(start, a):
+            one, two = row(corners.outward, a), row(corners.outward, b)
+            to_one, to_two = row(corners.to_middle, a), row(corners.to_middle, b)
+            fold = min(dot(one, to_two) / np.sqrt(dot(to_two, to_two)), dot(two, to_one) / np.sqrt(dot(to_one, to_one)))
+            crack = dot(one, two) < -0.99 and fold > -1e-3
+            if dot(one, two) > _SMOOTH or fold > 0.05 or crack:
+                parents[root_of(parents, a)] = root_of(parents, b)
+    wall, first, count = np.empty_like(parents), np.empty_like(parents), 0
+    for a in range(len(parents)):
+        if parents[a] == a:
+            wall[a], first[count], count = count, a, count + 1
+    for a in range(len(parents)):
+        wall[a] = wall[root_of(parents, a)]
+    return wall, first[:count]
+
+
+@compiled
+def _rises(points: Array, faces: Array, corners: _Corners, outward: Array) -> Array:
+    """Whether each row's face rises above the tangent plane at its node, by more than rounding could lift it."""
+    rises = np.zeros(len(outward))
+    for index, node in enumerate(corners.node):
+        origin = row(points, node)
+        for other in faces[corners.face[index]]:
+            if other >= 0:
+                chord = add(row(points, other), -1.0, origin)
+                noise = _ROUNDING * np.sqrt(dot(origin, origin)) + 1e-3 * np.sqrt(dot(chord, chord))
+                rises[index] += dot(chord, row(outward, index)) > noise
+    return rises
+
+
+@compiled
+def _tractions(states: Array, envelope: Array, corners: _Corners) -> Array:
+    squares = np.zeros(len(corners.node))
+    for index, node in enumerate(corners.node):
+        x, y, z = row(corners.outward, index)
+        for step, weight in enumerate(envelope):
+            xx, yy, zz = states[node, step, 0], states[node, step, 1], states[node, step, 2]
+            xy, yz, xz = states[node, step, 3], states[node, step, 4], states[node, step, 5]
+            pull = xx * x + xy * y + xz * z, xy * x + yy * y + yz * z, xz * x + yz * y + zz * z
+            squares[index] += weight * weight * dot(pull, pull)
+    return np.sqrt(squares)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from statistics import geometric_mean
@@ -21,7 +20,6 @@ from fe_fatigue.core.status import Status
 from fe_fatigue.jobs.job_file import read_job
 from fe_fatigue.jobs.running import fields_of, naming
 from fe_fatigue.life.nodal_lives import Lives
-from fe_fatigue.notch.routes import KnownRoutes
 
 
 def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Workers) -> dict[str, Any]:
@@ -33,13 +31,9 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
         masks = select(job.features, fields.model, ~np.isnan(result.life))
     rows, warnings, ids = [], list(result.warnings), result.node_ids
     own = Lives(result.life, result.local_life, result.equivalent, result.status, peak=np.empty(0))
-    known: dict[bytes, KnownRoutes] = {}  # By the cells in use, which differ where strain is missing.
 
     def lives_under(name: str) -> Lives:
         case, _ = prepare(fields, job.material, job.fatigue.model_copy(update={"criterion": name}), job.notch)
-        if job.notch.method != "none":
-            routes = known.setdefault(case.body.usable.tobytes(), KnownRoutes(len(case.body.surface.nodes)))
-            case = replace(case, routes=routes)
         return all_lives(case, workers)[1]
 
     for name in supported(job.material):

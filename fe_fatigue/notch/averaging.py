@@ -1,6 +1,5 @@
-"""The theory of critical distances: the life of surface nodes from the field along their paths."""
+"""The theory of critical distances: a surface node's life from the field along its path."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,26 +11,30 @@ from fe_fatigue.core.status import Status
 from fe_fatigue.geometry.body import Body
 from fe_fatigue.geometry.sampling import extents
 from fe_fatigue.life.evaluator import Evaluator, Outcome, Worst
-from fe_fatigue.notch.directions import Heading, headings
-from fe_fatigue.notch.distance import Distance
-from fe_fatigue.notch.effective import effective_distance
-from fe_fatigue.notch.notch_settings import Notch
-from fe_fatigue.notch.routes import KnownRoutes, U, find_route
+from fe_fatigue.notch import volume
+from fe_fatigue.notch.distance import LIVES, Distance
+from fe_fatigue.notch.routes import FINE, Routes, lay, simpson
 
-_LINE = np.array([1, *[4, 2] * 15, 4, 1]) * 2 * U / 96  # Simpson's rule in u, where the depth is u squared.
-_POINT = (U == 1).astype(float)
-_SEARCH_SAMPLES = 128
-_LIVES = 1.0, 1e8  # L = A N^B is held at its values for these lives beyond them.
+_HUMP = 3.0  # Times the surface value: the most to which yielding can raise the stress below it.
 
 
 class Averaged(NamedTuple):
-    life: Array
-    equivalent: Array
-    status: Array
-    peak_stress: Array  # Of the averaged tensors. With the three before it, an `Outcome`.
-    length: Array  # As far as the path went.
-    peak: Array  # The highest equivalent on it.
+    outcome: Outcome
+    states: Array  # The mean of the tensors.
+    length: Array  # As far as the path went; for the volume method, the radius.
     direction: Array
+    span: Array  # 2L, or the effective distance.
+    hump: Array  # The states where the equivalent peaks part way along the path; NaN where it does not.
+
+    def replaced(self, rows: Array, other: "Averaged", chosen: Array) -> "Averaged":
+        """With the `chosen` ones of the other's values, which are for these `rows`."""
+
+        def merged(own: Array, others: Array) -> Array:
+            own = own.copy()
+            own[rows[chosen]] = others[chosen]
+            return own
+
+        return Averaged(Outcome(*map(merged, self.outcome, other.outcome)), *map(merged, self[1:], other[1:]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,110 +42,112 @@ class Paths:
     """Paths from some surface nodes, under the load times `scale`."""
 
     body: Body
-    evaluator: Evaluator
-    nodes: Array
-    heading: Heading
-    instants: Array  # Of the cycle that the paths follow.
+    routes: Routes
+    wall: Array  # This and the next two are as in `Directions`.
+    bisector: Array
+    obstructed: Array
+    instants: Array  # (paths, 2): those of the node's most damaging cycle.
     scale: Array
-    known: KnownRoutes | None = None
-
-    @classmethod
-    def start(
-        cls, body: Body, evaluator: Evaluator, nodes: Array, steepest: bool, scale: Array | None = None
-    ) -> "Paths":
-        scale = np.ones(len(nodes)) if scale is None else scale
-        states = body.states[nodes] * scale[:, None, None]
-        instants = _in_blocks(evaluator, lambda block: (evaluator.instants(block),), states)[0]
-        instants = instants[:1] if evaluator.load.single_cycle else instants
-        slope = relative_slope(evaluator, states, body.gradients(nodes) * scale[:, None, None, None], instants)
-        return cls(body, evaluator, nodes, headings(body.surface, body.rows[nodes], slope, steepest), instants, scale)
-
-    def along(self, direction: Array) -> "Paths":
-        return replace(self, heading=self.heading._replace(direction=direction))
 
     def take(self, rows: Array) -> "Paths":
-        instants = self.instants if self.evaluator.load.single_cycle else self.instants[rows]
-        heading = self.heading.take(rows)
-        return replace(self, nodes=self.nodes[rows], heading=heading, instants=instants, scale=self.scale[rows])
+        parts = self.wall, self.bisector, self.obstructed, self.instants, self.scale
+        return Paths(self.body, self.routes.take(rows), *(each[rows] for each in parts))
 
-    def profile(self, distances: Array) -> tuple[Array, Array]:
+    def along(self, direction: Array) -> "Paths":
+        routes = self.routes
+        return replace(self, routes=lay(self.body, routes.nodes, direction, routes.wanted, routes.intervals))
+
+    def profile(self, evaluator: Evaluator, distances: Array) -> tuple[Array, Array]:
         """The equivalent at each distance, and the size of the cell there, which is NaN beyond the body."""
-        located = self.body.locate(self.nodes, self.heading.direction, distances)
-        states = self._scaled(self.body.sample(self.nodes, located.cells, located.natural))
-        values = _cycles(self.evaluator, states, self.instants).equivalent
-        return values.reshape(distances.shape), extents(self.body.topology, located.cells, self.heading.direction)
+        nodes, direction = self.routes.nodes, self.routes.direction
+        located = self.body.locate(nodes, direction, distances)
+        states = self._scaled(self.body.sample(nodes, located.cells, located.natural))
+        values = self._cycles(evaluator, states).equivalent
+        return values.reshape(distances.shape), extents(self.body.topology, located.cells, direction)
 
-    def samples(self, length: Array) -> tuple[Array, Array, Array]:
-        """The states along each path, its length and its direction."""
-        route = (self.known.find if self.known else find_route)(self.body, self.nodes, self.heading, length)
-        return self._scaled(self.body.sample(self.nodes, route.cells, route.natural)), route.length, route.direction
-
-    def average(self, wanted: Array, point: bool) -> Averaged:
-        """One cycle averages its equivalent. A history averages the tensors, and then counts.
+    def average(self, evaluator: Evaluator, method: str, span: Array) -> Averaged:
+        """`span` is 2L. One cycle averages its equivalent. A history averages the tensors, and then counts.
 
         A convex criterion makes less of a mean tensor than the mean of its equivalents. So that adding a cycle cannot
         lengthen a life, a history's largest equivalent is held to what its most damaging cycle would get alone.
         """
-        samples, length, direction = self.samples(wanted)
-        worst = _cycles(self.evaluator, samples, self.instants)
-        values, status = (each.reshape(len(length), -1) for each in (worst.equivalent, worst.status))
-        # A path that climbs until it leaves the body has only found the notch on the other side, which has its own.
-        crossed = (length < wanted) & (values[:, -1] >= values.max(axis=1)) & (values[:, -1] > 1.01 * values[:, 0])
-        for each in (samples, values, status):
-            each[crossed] = each[crossed, :1]
-        length[crossed] = 0.0
-        mean = values[:, -1] if point else (values[:, 1:] * _LINE[1:]).sum(axis=1)
-        mean = np.where(np.abs(mean - values[:, 0]) <= 1e-10 * mean, values[:, 0], mean)  # A level field.
-        flags = status[:, -1] if point else np.bitwise_or.reduce(status[:, 1:], axis=1)
-        flags = flags | Status.PATH_TRUNCATED.where(length < wanted)
-        if self.evaluator.load.single_cycle:
-            outcome = self.evaluator.outcome(mean, flags, mean_states(samples, point))
+        routes = self._laid(span)
+        samples, worst = self._along(evaluator, routes)
+        hump = _hump(samples, worst.equivalent.reshape(len(span), -1))
+        weights, length = np.tile(simpson(routes.intervals)[1], (len(span), 1)), routes.length
+        if method == "point":
+            # The middle sample lies at L/2, unless the path was cut short.
+            weights, length = np.zeros(weights.shape), np.minimum(length, span / 4)
+            weights[np.arange(len(span)), np.where(routes.truncated, -1, routes.intervals // 2)] = 1.0
+            if routes.truncated.any():
+                wanted = np.where(routes.truncated, length, span)
+                samples, worst = self._along(evaluator, self._laid(wanted, routes.direction))
+        elif method == "volume":
+            length = span / 2 * volume.RADIUS
+            samples, weights = self._half_ball(evaluator, routes, length)
+            worst = self._cycles(evaluator, samples)
+        values, flags = (np.where(weights > 0, each.reshape(weights.shape), 0) for each in worst[:2])
+        mean, states = (values * weights).sum(axis=1), np.einsum("psij,ps->pij", samples, weights)
+        surface = worst.equivalent.reshape(weights.shape)[:, 0]
+        mean = np.where(np.abs(mean - surface) <= 1e-10 * mean, surface, mean)  # A level field.
+        needed = span * {"point": 1 / 4, "volume": volume.RADIUS / 2}.get(method, 1)
+        flags = np.bitwise_or.reduce(flags, axis=1) | Status.PATH_TRUNCATED.where(routes.length < needed)
+        if evaluator.load.single_cycle:
+            outcome = evaluator.outcome(mean, flags, states)
         else:
-            outcome = Outcome(*_in_blocks(self.evaluator, self.evaluator, mean_states(samples, point), mean))
-        return Averaged(*outcome._replace(status=outcome.status | flags), length, values.max(axis=1), direction)
+            parts = [evaluator(states[block], mean[block]) for block in slices(len(mean), evaluator.block_size)]
+            outcome = Outcome(*map(np.concatenate, zip(*parts, strict=True)))
+        return Averaged(outcome._replace(status=outcome.status | flags), states, length, routes.direction, span, hump)
 
-    def effective_distance(self) -> Array:
-        """NaN where there is none. A path along the surface crosses no notch field, and has none."""
-        found = np.full(len(self.nodes), np.nan)
-        entering = np.flatnonzero((self.heading.direction * self.heading.normal).sum(axis=1) > 0.1)
-        if len(entering):
-            paths = self.take(entering)
-            first = np.minimum(self.body.surface.spacing[self.body.rows[paths.nodes]] / 10, self.body.size / 1000)
-            depths = np.geomspace(first, self.body.size, _SEARCH_SAMPLES - 1, axis=1)
-            depths = np.pad(depths, ((0, 0), (1, 0)))
-            found[entering] = effective_distance(depths, *paths.profile(depths))
-        return found
+    def _laid(self, span: Array, direction: Array | None = None) -> Routes:
+        routes = self.routes
+        if (span == routes.wanted).all():
+            return routes
+        direction = routes.direction if direction is None else direction
+        return lay(self.body, routes.nodes, direction, span, routes.intervals)
+
+    def _along(self, evaluator: Evaluator, routes: Routes) -> tuple[Array, Worst]:
+        samples = self._scaled(self.body.sample(routes.nodes, routes.cells, routes.natural))
+        return samples, self._cycles(evaluator, samples)
+
+    def _half_ball(self, evaluator: Evaluator, routes: Routes, radius: Array) -> tuple[Array, Array]:
+        ends = evaluator.pairs(self.body.states[routes.nodes], self.instants)[..., :6]
+        plane, coarse = self.body.surface.plane[self.wall], routes.intervals < FINE / 4
+        states, weights = volume.half_ball(
+            self.body, routes.nodes, routes.direction, plane, ends[:, 0] - ends[:, 1], radius, coarse
+        )
+        return self._scaled(states), weights
 
     def _scaled(self, samples: Array) -> Array:
         return samples if (self.scale == 1).all() else samples * self.scale[:, None, None, None]
 
-
-def assess(paths: Paths, notch: Notch, distance: Distance | None, effective: Array | None) -> Averaged:
-    """`effective` is every node's effective distance, where that is the method."""
-    if effective is None:
-        return _with_distance(paths, distance, notch.method == "point")
-    length = effective[paths.nodes]
-    unresolved = np.flatnonzero(np.isnan(length))
-    result = paths.average(np.nan_to_num(length), point=False)
-    if len(unresolved):
-        for whole, part in zip(result, _with_distance(paths.take(unresolved), distance, False), strict=True):
-            whole[unresolved] = part
-        result.status[unresolved] |= np.uint16(Status.GRADIENT_UNRESOLVED)
-    return result
+    def _cycles(self, evaluator: Evaluator, samples: Array) -> Worst:
+        """The node's cycle at each of the (paths, samples), flattened."""
+        instants = np.repeat(self.instants, samples.shape[1], axis=0)
+        return evaluator.cycle(evaluator.pairs(samples.reshape(-1, *samples.shape[2:]), instants))
 
 
-def _with_distance(paths: Paths, distance: Distance | None, point: bool) -> Averaged:
-    coefficient, exponent = distance or Distance(0.0)
-    unit_length = np.full(len(paths.nodes), coefficient * (0.5 if point else 2.0))
-    if not exponent:
-        return paths.average(unit_length, point)
+def _hump(samples: Array, values: Array) -> Array:
+    rows, top = np.arange(len(values)), values.argmax(axis=1)
+    highest = values[rows, top]
+    humped = (highest > np.maximum(values[:, 0], values[:, -1]) * (1 + 1e-6)) & (highest < _HUMP * values[:, 0])
+    return np.where(humped[:, None, None], samples[rows, top], np.nan)
+
+
+def with_distance(paths: Paths, evaluator: Evaluator, method: str, distance: Distance, fixed: Array) -> Averaged:
+    """The average over 2L, or over the `fixed` span where that is not NaN."""
+
+    def at(log_life: Array | float) -> Averaged:
+        span = 2 * distance.coefficient * np.exp(distance.exponent * log_life)
+        return paths.average(evaluator, method, np.where(np.isnan(fixed), span, fixed))
 
     def miss(log_life: Array) -> Array:
-        equivalent = paths.average(unit_length * np.exp(exponent * log_life), point).equivalent
-        return np.log(np.clip(paths.evaluator.method.curve.life(equivalent), *_LIVES)) - log_life
+        return np.log(np.clip(evaluator.method.curve.life(at(log_life).outcome.equivalent), *LIVES)) - log_life
 
+    if not distance.exponent:
+        return at(0.0)
     # The life that sets L must be the life that L gives: regula falsi, with Illinois's halving.
-    a, b = (np.full(len(paths.nodes), np.log(life)) for life in _LIVES)
+    a, b = (np.full(len(fixed), np.log(life)) for life in LIVES)
     miss_a, miss_b = miss(a), miss(b)
     for _ in range(40):
         done = np.abs(miss_b) < 1e-9
@@ -152,32 +157,4 @@ def _with_distance(paths: Paths, distance: Distance | None, point: bool) -> Aver
         missed = miss(trial)
         crossed = missed * miss_b < 0
         a, miss_a, b, miss_b = np.where(crossed, b, a), np.where(crossed, miss_b, miss_a / 2), trial, missed
-    return paths.average(unit_length * np.exp(exponent * b), point)
-
-
-def mean_states(samples: Array, point: bool) -> Array:
-    return np.einsum("psij,s->pij", samples, _POINT if point else _LINE)
-
-
-def relative_slope(evaluator: Evaluator, states: Array, gradients: Array, instants: Array) -> Array:
-    """The gradient of the equivalent over the equivalent, from the states' (places, 3, steps, columns)."""
-    size, steepness = (
-        np.sqrt((each[..., :6] ** 2).reshape(len(states), -1).sum(axis=1)) for each in (states, gradients)
-    )
-    step = np.where(steepness > 0, 1e-6 * size / steepness, 0.0)
-    shifts = step[:, None, None, None] * np.concatenate([gradients, -gradients], axis=1)
-    values = _cycles(evaluator, states[:, None] + shifts, instants, search=False).equivalent.reshape(-1, 2, 3)
-    change = (values[:, 0] - values[:, 1]) / values.sum(axis=1)
-    smooth = np.abs(change).max(axis=1, keepdims=True) < 0.01  # Not so where damage begins, or becomes infinite.
-    return np.where(smooth, change / step[:, None], 0.0)
-
-
-def _cycles(evaluator: Evaluator, samples: Array, instants: Array, search: bool = True) -> Worst:
-    """One cycle at each of the (places, samples), flattened."""
-    rows = instants if len(instants) == 1 else np.repeat(instants, samples.shape[1], axis=0)
-    return evaluator.cycle(evaluator.pairs(samples.reshape(-1, *samples.shape[2:]), rows), search)
-
-
-def _in_blocks(evaluator: Evaluator, function: Callable[..., tuple[Array, ...]], *arrays: Array) -> list[Array]:
-    parts = [function(*(each[block] for each in arrays)) for block in slices(len(arrays[0]), evaluator.block_size)]
-    return [np.concatenate(each) for each in zip(*parts, strict=True)]
+    return at(b)

@@ -10,7 +10,6 @@ from fe_fatigue.life import temperature as thermal
 from fe_fatigue.life.evaluator import Evaluator
 from fe_fatigue.notch.distance import Distance
 from fe_fatigue.notch.notch_settings import Notch
-from fe_fatigue.notch.routes import KnownRoutes
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +24,6 @@ class Case:
     temperature: Array | float | None
     one_frame: bool  # Whether all tensors are in the same axes, so that they can be interpolated.
     effective: Array | None = None  # Each node's effective distance, once it has been sought; NaN for none.
-    routes: KnownRoutes | None = None  # Where several criteria take the same paths.
 
     def shares(self, nodes: Array | slice) -> Array:
         """(sets, nodes), or (sets, 1) where all nodes are alike."""

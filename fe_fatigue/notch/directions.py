@@ -1,88 +1,182 @@
-"""Which way a path goes from a surface node."""
+"""Which way the path goes from each surface node.
 
+1. It starts along the inward normal of each free wall at the node. At a sharp notch that is the bisector.
+2. It is turned until it carries no shear, as a crack does. That finds the bisector where the geometry cannot: in a half
+   model, on a coarse facet, or with rounded coordinates.
+3. At an edge, where walls meet, a notch's wall comes before a plain one, and then the wall from which the stress falls
+   most. So a path never runs along a notch, and in a bent sheet it follows the face from a hole's rim.
+
+Away from any notch there is no bisector to follow, and a `gradient` path starts down the steepest slope of the stress.
+Where the cells are too small for their rounded coordinates to give a normal, or the path ends as a stub, it starts
+again along several of the directions that stay in the body.
+
+All of this reads the range of stress in the node's most damaging cycle, and none of it the criterion.
+"""
+
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.geometry.surface import Surface, unit
+from fe_fatigue.geometry.body import Body
+from fe_fatigue.geometry.surface import unit
+from fe_fatigue.model.tensors import to_matrix
+from fe_fatigue.notch.routes import Routes, lay, open_directions, simpson
 
-_SHALLOW = np.sin(np.radians(10))  # A path at a smaller angle to a wall runs along it.
-_SHALLOW_TO_CUT = 0.7  # Across a plane of symmetry there is no gradient but the error of a one-sided difference.
-_RISING = -0.7  # A descent that leaves a plain wall more squarely than this means that the equivalent rises inward.
-_SIDE = 0.7  # A path that meets a face less squarely than this has met a side and not the far wall.
-_CLEARANCE = 0.02  # Radians by which a path is turned in from a face that it grazes, which may be rough or curved.
-_STEP = 1e-3  # A relative change over one face that is too small to mean anything.
-
-
-class Heading(NamedTuple):
-    direction: Array
-    normal: Array  # Inward, of the notch surface: the free wall that is most like a notch.
-    sharpness: Array  # How like: its concave curvature plus the relative gradient across it; halved if it is plain.
-    traction: Array  # `Surface.traction` of that wall.
-
-    def take(self, rows: Array) -> "Heading":
-        return Heading(*(part[rows] for part in self))
+_SETTLED = 0.003  # Turning ends when a turn, in radians, times the change of stress along the path is below this share.
+_MOST_TURNS, _WIDEST_TURN = 16, 0.6
+_SAME_WAY = float(np.cos(np.radians(15)))
+_STUB = 0.1  # Of a face: a path that gets no farther says only that it started the wrong way.
+_PRODUCT = np.array([1, 1, 1, 2, 2, 2])  # The weights of the components in the scalar product of two tensors.
 
 
-def headings(surface: Surface, rows: Array, slope: Array, steepest: bool) -> Heading:
-    """`slope` is the gradient of the equivalent over the equivalent, at those rows of the surface."""
-    inward, present, spacing = surface.inward[rows], surface.present[rows], surface.spacing[rows, None]
-    slope = np.where(np.isfinite(slope).all(axis=1, keepdims=True), slope, 0.0)
-    scores = surface.hollowness[rows] + np.abs(_dots(inward, slope)) + _STEP / spacing
-    scores = np.where(present & ~surface.cut[rows], scores, 0.0)
-    sharpness = scores.max(axis=1)
-    notch = (
-        scores > 0.8 * sharpness[:, None]
-    )  # Walls that are much alike share the part, so no tie is broken by chance.
-    grazing = np.where(present, np.where(surface.cut[rows], _SHALLOW_TO_CUT, _SHALLOW), np.nan)
-    sides = np.where(notch, np.nan, grazing)
-    normal = unit((inward * notch[..., None]).sum(axis=1))
-    direction = _first(_slide(normal, inward, sides), unit(inward.sum(axis=1)), inward[:, 0])
-    plain = ~(surface.hollowness[rows] * notch).any(axis=1)
-    if steepest:
-        descent = unit(-slope * spacing)
-        slid = _slide(descent, inward, sides)
-        entering = np.where(notch, _dots(inward, slid), np.inf).min(axis=1, keepdims=True) > _SHALLOW
-        along = (plain & ((slid * normal).sum(axis=1) > _RISING))[:, None] * _slide(descent, inward, grazing)
-        direction = _first(slid * entering, along, direction)
-    return Heading(direction, normal, sharpness / (1 + plain), (surface.traction[rows] * notch).max(axis=1))
+class Directions(NamedTuple):
+    routes: Routes
+    wall: Array  # The row of the surface from which each path started.
+    bisector: Array  # A sharp notch's, where the stress turned the path well away from it; otherwise zero.
+    obstructed: Array  # Whether another face bends or cuts the path from a notch's wall.
 
 
-def slid_along(direction: Array, wall: Array, normal: Array) -> Array:
-    """A path laid along the `wall` through which it leaves the body; zero if that is no side of the notch's surface."""
-    leaving, facing = ((each * wall).sum(axis=1, keepdims=True) for each in (direction, normal))
-    grazes = wall.any(axis=1, keepdims=True) & (leaving < _SHALLOW)
-    side = (leaving > 0) & (leaving < _SIDE) & (facing < 0.9)
-    return np.where(grazes | side, unit(direction - (np.maximum(leaving, 0) + _CLEARANCE * grazes) * wall), 0.0)
+class _Trials(NamedTuple):
+    """Paths that were tried, each from one wall of a node."""
+
+    routes: Routes
+    place: Array  # Of the node, among those of the search.
+    wall: Array
+    level: Array  # (trials, samples): the stress along the path, over that at its start.
+    notch: Array  # Whether the wall is concave, or the stress falls as it does at a notch.
+    bent: Array  # Whether another face pushed the path from its start.
+
+    def take(self, rows: Array) -> "_Trials":
+        return _Trials(self.routes.take(rows), *(each[rows] for each in self[1:]))
+
+    def __or__(self, others: "_Trials") -> "_Trials":
+        routes = Routes(*map(np.concatenate, zip(self.routes, others.routes, strict=True)))
+        return _Trials(routes, *map(np.concatenate, zip(self[1:], others[1:], strict=True)))
+
+    def best(self) -> "_Trials":
+        """At each node: a notch's path, and of those a whole one, before any other; and then the steepest fall."""
+        mean = self.level @ simpson(self.routes.intervals)[1]
+        ranked = np.lexsort((mean, self.notch & self.routes.truncated, ~self.notch, self.place))
+        return self.take(ranked[np.unique(self.place[ranked], return_index=True)[1]])
 
 
-def _dots(normals: Array, vectors: Array) -> Array:
-    return np.einsum("nwi,ni->nw", normals, vectors)
+@dataclass(frozen=True)
+class Search:
+    """The search for the paths from some exposed nodes."""
+
+    body: Body
+    nodes: Array
+    ranges: Array  # (nodes, steps): the weights that make the range of the node's cycle from the steps.
+    length: Array
+    intervals: int
+    gradient: bool  # Otherwise a notch's normal is not turned, and a plain wall's normal is the start.
+
+    def directions(self) -> Directions:
+        surface = self.body.surface
+        wall, place = surface.free_walls(self.nodes)
+        plain = self.gradient & ~self._any(place, surface.concave[wall])[place]
+        start = surface.inward[wall]
+        start[plain] = _descent(self.body, wall[plain], self.ranges[place[plain]])
+        trials = self._try(place, wall, start)
+
+        # Half of a sharp notch has no concave wall, and its steepest slope leads to the unloaded flank.
+        if (astray := plain & self._any(place, trials.notch | trials.routes.truncated)[place]).any():
+            trials = trials.take(~astray) | self._try(place[astray], wall[astray], surface.inward[wall[astray]])
+
+        best, rough = trials.best(), self._any(place, surface.rough[wall])
+        obstructed = ~rough & self._any(trials.place, trials.notch & (trials.bent | trials.routes.truncated))
+        stub = best.routes.length < _STUB * np.minimum(self.length, surface.spacing[best.wall])
+        if len(lost := np.flatnonzero(rough | stub)):
+            rows, start = open_directions(
+                self.body, self.nodes[lost], self.length[lost], surface.plane[best.wall[lost]]
+            )
+            best = (trials | self._try(lost[rows], best.wall[lost[rows]], start)).best()
+
+        bisector = surface.inward[best.wall]
+        turned_away = surface.folded[best.wall] & ((best.routes.direction * bisector).sum(axis=1) < _SAME_WAY)
+        return Directions(best.routes, best.wall, bisector * turned_away[:, None], obstructed)
+
+    def _any(self, place: Array, condition: Array) -> Array:
+        """For each node, whether the condition holds for any of its rows."""
+        return np.bincount(place, condition, len(self.nodes)) > 0
+
+    def _try(self, place: Array, wall: Array, start: Array) -> _Trials:
+        routes = lay(self.body, self.nodes[place], start, self.length[place], self.intervals)
+        bent, concave = (routes.direction * start).sum(axis=1) < _SAME_WAY, self.body.surface.concave[wall]
+        level = _turn(self.body, routes, self.ranges[place], self.body.surface.plane[wall], self.gradient | ~concave)
+        return _Trials(routes, place, wall, level, concave | _falls_as_at_a_notch(level), bent)
 
 
-def _first(*choices: Array) -> Array:
-    """For each row, the first of the choices that is not zero."""
-    chosen = choices[-1]
-    for choice in choices[-2::-1]:
-        chosen = np.where(choice.any(axis=1, keepdims=True), choice, chosen)
-    return chosen
+def _turn(body: Body, routes: Routes, ranges: Array, plane: Array, turning: Array) -> Array:
+    """Turns the routes, in place, until they carry no shear. Returns the stress along each, over that at its start."""
+    stress = _stress_along(body, routes, ranges)
+    level, rows = _level(stress), np.flatnonzero(turning)
+    stress = stress[rows]
+    for _ in range(_MOST_TURNS):
+        before, change = routes.direction[rows], np.ptp(level[rows], axis=1)
+        mean = np.einsum("psi,s->pi", stress, simpson(routes.intervals)[1])
+        turn = _in_plane(_away_from_shear(to_matrix(mean), before), plane[rows])
+        angle = np.linalg.norm(turn, axis=1)
+        going = angle * change > _SETTLED
+        rows, before, change = rows[going], before[going], change[going]
+        if not len(rows):
+            break
+        direction = unit(before + turn[going] * np.minimum(1, _WIDEST_TURN / angle[going, None]))
+        turned = lay(body, routes.nodes[rows], direction, routes.wanted[rows], routes.intervals)
+        # A wall may hold the path back, or cut it shorter than it was.
+        moved = np.linalg.norm(turned.direction - before, axis=1) * change > _SETTLED
+        moved &= turned.length >= routes.length[rows]
+        rows, turned = rows[moved], turned.take(moved)
+        routes.put(rows, turned)
+        stress = _stress_along(body, turned, ranges[rows])
+        level[rows] = _level(stress)
+    return level
 
 
-def _slide(direction: Array, inward: Array, grazing: Array) -> Array:
-    """The direction, laid along a wall that it leaves through or grazes, or along the edge of two; or zero.
+def _away_from_shear(stress: Array, direction: Array) -> Array:
+    """The turn, in radians, that would take the shear off the plane of the largest stress across the path.
 
-    `grazing` is the sine of the angle below which it is laid along each wall, and NaN for those that do not count.
+    It is the shear over that stress. Odd powers of the stress across the path pick that plane out smoothly, in tension
+    or compression, even where two planes tie.
     """
-    rows = np.arange(len(direction))
-    margins = np.nan_to_num(_dots(inward, direction) - grazing, nan=1.0)
-    first = margins.argmin(axis=1)
-    blocked, wall = margins[rows, first, None] < 0, inward[rows, first]
-    slid = unit(direction - blocked * (direction * wall).sum(axis=1, keepdims=True) * wall)
-    margins = np.nan_to_num(_dots(inward, slid) - grazing, nan=1.0)
-    margins[rows, first] = 1.0
-    second = margins.argmin(axis=1)
-    edge = unit(np.cross(wall, inward[rows, second]))
-    along_edge = unit(edge * (edge * direction).sum(axis=1, keepdims=True))
-    slid = np.where(blocked & (margins[rows, second, None] < 0), along_edge, slid)
-    return slid * (np.where(np.isnan(grazing), 0.0, _dots(inward, slid)).min(axis=1, keepdims=True) > -0.02)
+    square_to = np.eye(3) - direction[:, :, None] * direction[:, None, :]
+    across, shear = square_to @ stress @ square_to, square_to @ stress @ direction[:, :, None]
+    squared = across @ across
+    return np.nan_to_num(-(squared @ across @ shear)[:, :, 0] / (squared**2).sum(axis=(1, 2))[:, None])
+
+
+def _descent(body: Body, wall: Array, ranges: Array) -> Array:
+    """Down the steepest slope that lies across the stress. Where the stress rises inward, the path still goes in."""
+    nodes, inward = body.surface.node[wall], body.surface.inward[wall]
+    stress = np.einsum("pij,pi->pj", body.states[nodes, :, :6], ranges)
+    gradient = np.einsum("paij,pi->paj", body.gradients(nodes)[..., :6], ranges)
+    weighted = _PRODUCT * stress / (_PRODUCT * stress**2).sum(axis=1, keepdims=True)
+    slope = -np.einsum("paj,pj->pa", gradient, weighted) * body.size
+    squared = to_matrix(stress) @ to_matrix(stress)
+    along_stress = (squared @ slope[:, :, None])[:, :, 0] / np.linalg.norm(squared, axis=(1, 2))[:, None]
+    slope = _in_plane(slope - along_stress, body.surface.plane[wall])
+    descent = unit(slope - 2 * inward * np.minimum((slope * inward).sum(axis=1, keepdims=True), 0))
+    return np.where(descent.any(axis=1, keepdims=True), descent, inward)
+
+
+def _in_plane(vectors: Array, plane: Array) -> Array:
+    return vectors - plane * (vectors * plane).sum(axis=1, keepdims=True)
+
+
+def _stress_along(body: Body, routes: Routes, ranges: Array) -> Array:
+    """(paths, samples, 6)"""
+    return np.einsum("psij,pi->psj", body.sample(routes.nodes, routes.cells, routes.natural)[..., :6], ranges)
+
+
+def _level(stress: Array) -> Array:
+    """Each sample's part along the tensor at the path's start, over that tensor. It is linear where the field is."""
+    products = np.einsum("psi,pi->ps", stress, _PRODUCT * stress[:, 0])
+    return np.nan_to_num(products / products[:, :1])
+
+
+def _falls_as_at_a_notch(level: Array) -> Array:
+    """Whether the stress falls by over a tenth, most of it in the first quarter of the path. Bending's fall is even."""
+    fall, early_fall = 1 - level[:, -1], 1 - level[:, level.shape[1] // 2]
+    return (early_fall > 0.1) & (early_fall > fall / 2)

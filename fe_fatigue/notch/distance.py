@@ -7,12 +7,19 @@ from fe_fatigue.core.constants import FATIGUE_LIMIT_RANGE, THRESHOLD_SIF_RANGE, 
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.notch.notch_settings import Notch
 
+LIVES = 1.0, 1e8  # Beyond these lives, L = A N^B is held at its value for them.
+
 
 class Distance(NamedTuple):
     """L = coefficient N^exponent, in mm."""
 
     coefficient: float
     exponent: float = 0.0
+
+    @property
+    def typical(self) -> float:
+        """At 100,000 cycles."""
+        return float(self.coefficient * 1e5**self.exponent)
 
 
 def critical_distance(notch: Notch, constants: Constants, length_factor: float) -> Distance | None:

@@ -1,15 +1,53 @@
 """The effective distance: the depth at which the relative gradient, (1/s) ds/dr, has a clear minimum."""
 
+from functools import partial
+
 import numpy as np
 
 from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.parallel import Workers, slices
 from fe_fatigue.geometry.topology import Topology
+from fe_fatigue.life.nodal_lives import Lives
+from fe_fatigue.notch.case import Case
+from fe_fatigue.notch.notch_lives import loaded_nodes
+from fe_fatigue.notch.surface_lives import start_paths
 
 _CELLS_DEEP = 2  # Nearer the surface, a minimum is the mesh's and not the field's.
 _FALL, _RECOVERY = 0.25, 0.15  # Of the minimum: how far above it the gradient must be at the root, and again beyond.
 _LEAST_DROP = 0.02  # The minimum times its depth.
 _LOWEST = 1 / 3  # Of the peak. Where the equivalent nears zero, its relative gradient falls without limit.
 _LEVEL = 1.02  # A rise in the equivalent from node to node that is only scatter.
+_SAMPLES, _PATHS_IN_A_BLOCK = 128, 200
+
+
+def effective_distances(case: Case, own: Lives, workers: Workers) -> Array:
+    """Each node's, or NaN. A plain wall is searched only if no notch is worse: its path would find that notch's."""
+    body = case.body
+    exposed = loaded_nodes(case, own) & body.exposed
+    concave = exposed & np.isin(np.arange(len(exposed)), body.surface.node[body.surface.concave])
+    nodes = np.flatnonzero(concave | (exposed & (own.equivalent > own.equivalent[concave].max(initial=0))))
+    lengths, blocks = np.full(len(exposed), np.nan), [nodes[part] for part in slices(len(nodes), _PATHS_IN_A_BLOCK)]
+    for block, found in zip(blocks, workers.map("effective distances", partial(_search, case), blocks), strict=True):
+        lengths[block] = found
+    sources = np.flatnonzero(~np.isnan(lengths))
+    sources = sources[np.argsort(-own.equivalent[sources], kind="stable")]
+    _share_downhill(body.topology, sources, lengths, own.equivalent, exposed & np.isnan(lengths))
+    return lengths
+
+
+def _search(case: Case, nodes: Array) -> Array:
+    """With the constants of the nearest temperature. A path along the surface crosses no notch, and has none."""
+    body, lengths = case.body, np.full(len(nodes), np.nan)
+    nearest = np.broadcast_to(case.shares(nodes).argmax(axis=0), nodes.shape)
+    with np.errstate(all="ignore"):
+        paths = start_paths(case, nodes, np.ones(len(nodes)))
+        entering = (paths.routes.direction * body.surface.inward[paths.wall]).sum(axis=1) > 0.1
+        for index in np.unique(nearest[entering]):
+            rows = np.flatnonzero(entering & (nearest == index))
+            first = np.minimum(body.cell_sizes(nodes[rows]) / 10, body.size / 1000)
+            depths = np.pad(np.geomspace(first, body.size, _SAMPLES - 1, axis=1), ((0, 0), (1, 0)))
+            lengths[rows] = _lowest_gradient(depths, *paths.take(rows).profile(case.evaluators[index], depths))
+    return lengths
 
 
 @compiled
@@ -39,7 +77,7 @@ def _at(depth: Array, values: Array, where: float) -> float:
     return values[index - 1] + share * (values[index] - values[index - 1])
 
 
-def effective_distance(distances: Array, values: Array, sizes: Array) -> Array:
+def _lowest_gradient(distances: Array, values: Array, sizes: Array) -> Array:
     """For each path; NaN where there is no clear minimum."""
     slopes = relative_gradient(distances, values, sizes)
     strong = values > _LOWEST * np.maximum.accumulate(values, axis=1)
@@ -59,7 +97,7 @@ def effective_distance(distances: Array, values: Array, sizes: Array) -> Array:
 
 
 @compiled
-def share_downhill(mesh: Topology, sources: Array, lengths: Array, equivalent: Array, waiting: Array) -> None:
+def _share_downhill(mesh: Topology, sources: Array, lengths: Array, equivalent: Array, waiting: Array) -> None:
     """Give the `waiting` nodes the length of the first of the `sources` from which the surface falls to them.
 
     The distance is the notch's, and shows clearly only near its root. Its flanks would otherwise keep their surface

@@ -16,7 +16,7 @@ class Notch(Spec):
     """
 
     _table: ClassVar[str] = "[notch]"
-    method: Annotated[str, one_of("notch method", "none", "point", "line", "effective-distance")] = "none"
+    method: Annotated[str, one_of("notch method", "none", "point", "line", "volume", "effective-distance")] = "none"
     critical_distance: float | None = Field(default=None, gt=0)
     critical_distance_exponent: float | None = Field(default=None, ge=-1, le=1)
     path: Annotated[str, one_of("path", "gradient", "normal")] = "gradient"

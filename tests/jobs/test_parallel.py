@@ -44,7 +44,7 @@ def long_history(samples=2000):
 def test_the_thread_count_changes_no_number_and_progress_is_reported():
     model, calls = ff.read(kirsch("tetra10", (16, 8, 3))), []
     one, three = (
-        assess(model, "line", 0.2, loading=long_history(200), threads=count, progress=lambda *call: calls.append(call))
+        assess(model, "line", 0.4, loading=long_history(200), threads=count, progress=lambda *call: calls.append(call))
         for count in (1, 3)
     )
     assert np.array_equal(one.life, three.life)

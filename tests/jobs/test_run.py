@@ -9,7 +9,6 @@ import pytest
 
 import fe_fatigue as ff
 from fe_fatigue.api.front import behind
-from fe_fatigue.notch.routes import find_route
 from tests.models import assess, basquin, kirsch, kirsch_mean, loaded
 
 LIFE = pytest.approx(basquin(kirsch_mean(0.4)), rel=2e-3)
@@ -136,26 +135,14 @@ def test_compare_gives_what_each_criterion_gives_alone(job, cli):
     assert "20,000" in cli("compare", job).out
 
 
-def test_compare_locates_a_path_again_only_if_it_goes_another_way(job, cli, monkeypatch):
-    plate, located = kirsch("quad8", (36, 8)), []
-    meshio.write("preload.vtu", loaded(plate, yy=lambda x, y, z: 500 - 20 * x + 15 * y, xx=0.0))
-
-    def counting(body, nodes, *rest):
-        located.append(len(nodes))
-        return find_route(body, nodes, *rest)
-
-    monkeypatch.setattr("fe_fatigue.notch.routes.find_route", counting)
-    assert len(cli("compare", job, "--json").json["criteria"]) == 7
-    assert sum(located) == located[0] > 0
-
-    located.clear()
+def test_compare_gives_each_criterion_the_life_of_its_own_run(job, cli):
+    meshio.write("preload.vtu", loaded(kirsch("quad8", (36, 8)), yy=lambda x, y, z: 500 - 20 * x + 15 * y, xx=0.0))
     probe = '[[features]]\nname = "flank"\nsphere = { center = [2.1, 2.1], radius = 0.2 }\n'
     text = job.read_text().replace('"plate.vtu"', '["plate.vtu", "preload.vtu"]')
     job.write_text(text.replace("ratio = -1", "steps = [1, 2]") + probe)
     for row in cli("compare", job, "--json").json["criteria"]:
         alone = ff.run(job, settings={"fatigue.criterion": row["criterion"]})
         assert row["features"]["flank"]["life"] == pytest.approx(alone.features["flank"].life, rel=1e-6)
-    assert sum(located) > 2 * located[0]
 
 
 def test_calibrate_recovers_a_known_distance_from_replicates(job, cli):

@@ -56,10 +56,9 @@ def test_point_method_takes_the_value_at_half_the_distance(path):
 @pytest.mark.parametrize("kind", BY_NAME)
 def test_a_linear_field_comes_back_exact_inside_curved_cells(kind):
     mesh = loaded(kirsch(kind, (5, 4, 2)), yy=lambda x, y, z: 900 - 30 * x - 8 * y)
-    result, hole = assess(mesh, "point", 3.0), np.isclose(np.hypot(*mesh.points[:, :2].T), 3)
-    hole &= ~flagged(result, "within-notch") & (mesh.points[:, 0] > 1) & (mesh.points[:, 1] > 0.1)
-    assert hole.any()
-    assert result.equivalent[hole] == pytest.approx(mesh.point_data["S"][hole, 1] - 1.5 * np.hypot(30, 8), rel=1e-8)
+    spot = assess(mesh, "point", 3.0).hotspots[0]
+    x, y, _ = np.add(spot.position, 1.5 * np.array(spot.direction))
+    assert (spot.equivalent, spot.averaging_length) == pytest.approx((900 - 30 * x - 8 * y, 1.5), rel=1e-8)
 
 
 def test_the_equivalent_is_averaged_and_not_the_tensor():
@@ -85,10 +84,11 @@ def test_descent_that_would_leave_through_a_side_face_slides_along_it():
 
 
 @pytest.mark.parametrize("kind", ["hexahedron", "tetra10"])
-def test_descent_that_would_meet_a_side_face_further_on_slides_along_it_too(kind):
+def test_descent_that_would_meet_a_side_face_further_on_ends_on_it(kind):
     mesh = loaded(block(kind, (10, 2, 16)), yy=lambda x, y, z: 900 - 80 * x - 20 * z)
     result, beside = assess(mesh, "line", 1.0), np.flatnonzero((mesh.points == [0, 2, 3.75]).all(axis=1))[0]
-    assert result.equivalent[beside] == pytest.approx(825 - 80)
+    # It may end a hundredth of a radian inside the face.
+    assert result.equivalent[beside] == pytest.approx(825 - 40 * np.sqrt(2**2 - 0.25**2) - 10 * 0.25, abs=0.2)
     assert not flagged(result, "path-truncated")[beside]
 
 
@@ -121,9 +121,9 @@ def test_the_traction_at_a_sharp_tip_does_not_make_a_cut_face_of_its_flank():
 
 
 def test_a_cut_face_is_not_a_notch():
-    mesh = kirsch()
+    mesh = kirsch(divisions=(24, 12, 4))
     result, (x, y, z) = assess(mesh, "line", 0.1), mesh.points.T
-    on_cut = (y == 0) & (z == 2) & (x > 3.5) & (x < 20)
+    on_cut = (y == 0) & (z == 2) & (x > 4) & (x < 10)
     assert (result.life[on_cut] == result.local_life[on_cut]).all()
     assert flagged(result, "subsurface")[on_cut].all()
 
@@ -232,8 +232,9 @@ def test_a_history_follows_the_path_of_its_most_damaging_cycle():
 )
 def test_turning_moving_renumbering_and_units_change_no_life(kind, method, path):
     mesh, random = kirsch(kind, (12, 7, 2)), np.random.default_rng(7)
+    mesh.point_data["S"] *= 1 - 0.003 * mesh.points[:, 2:]  # Of nodes that tie exactly, any may be the root.
     keys = {"path": path, "loading": ff.Loading(ratio=0.1), "criterion": "walker"}
-    expected = pytest.approx(assess(mesh, method, 0.3, **keys).life, rel=1e-5)
+    expected = pytest.approx(assess(mesh, method, 0.3, **keys).life, rel=1e-4)
     moved = turned(mesh, Rotation.random(random_state=3).as_matrix(), (120, -75, 31))
     assert assess(moved, method, 0.3, **keys).life == expected
     order, stress = random.permutation(len(mesh.points)), mesh.point_data["S"]

@@ -1,0 +1,105 @@
+"""The life that each surface node gets from its own path, between the temperatures of the material's data."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.parallel import slices
+from fe_fatigue.core.status import Status
+from fe_fatigue.life.evaluator import Outcome
+from fe_fatigue.life.nodal_lives import blended
+from fe_fatigue.notch.averaging import Averaged, Paths, with_distance
+from fe_fatigue.notch.case import Case
+from fe_fatigue.notch.directions import Search
+from fe_fatigue.notch.distance import Distance
+from fe_fatigue.notch.routes import FINE, intervals_for
+
+_AGREEING = 0.05  # Two paths whose equivalents differ by less than this share leave no doubt.
+
+
+class Reach(NamedTuple):
+    """What a node can claim: those within its `span` that are no more severe than itself, or than its `hump`."""
+
+    span: Array
+    hump: Array
+    concave: Array  # This and the next are those of the wall from which its path starts.
+    spacing: Array
+    obstructed: Array
+
+
+def nominal_span(case: Case, nodes: Array) -> Array:
+    """The length at which a direction is sought: 2L, or two cells where there is no L."""
+    lengths = np.array([2 * each.typical if each else np.nan for each in case.distances])
+    span = lengths[_leading(case, nodes)]
+    if case.effective is not None:
+        span = np.where(np.isnan(case.effective[nodes]), span, case.effective[nodes])
+    return np.where(np.isnan(span), 2 * case.body.cell_sizes(nodes), span) if np.isnan(span).any() else span
+
+
+def intervals(case: Case, nodes: Array) -> Array:
+    """How finely each node's path is sampled."""
+    if any(each is None or each.exponent for each in case.distances):
+        return np.full(len(nodes), FINE)
+    longest = max(2 * each.coefficient for each in case.distances if each)
+    return intervals_for(case.body, nodes, np.maximum(nominal_span(case, nodes), longest))
+
+
+def start_paths(case: Case, nodes: Array, scale: Array, count: int = FINE) -> Paths:
+    """The nodes' paths, each of `count` intervals."""
+    body, load, leading = case.body, case.evaluators[0].load, _leading(case, nodes)
+    instants = np.empty((len(nodes), 2), np.int64)
+    for index in np.unique(leading):
+        evaluator, rows = case.evaluators[index], np.flatnonzero(leading == index)
+        for block in (rows[part] for part in slices(len(rows), evaluator.block_size)):
+            instants[block] = evaluator.instants(body.states[nodes[block]] * scale[block, None, None])
+    ranges = load.weights[instants[:, 0]] - load.weights[instants[:, 1]]
+    search = Search(body, nodes, ranges, nominal_span(case, nodes), count, case.notch.path == "gradient")
+    return Paths(body, *search.directions(), instants, scale)
+
+
+def assess(case: Case, index: int, paths: Paths) -> Averaged:
+    """With the material's data set `index`. Where there are two defensible paths, the shorter life."""
+    nodes, evaluator, method = paths.routes.nodes, case.evaluators[index], case.notch.method
+    fixed = np.full(len(nodes), np.nan) if case.effective is None else case.effective[nodes]
+    distance = case.distances[index] or Distance(0.0)
+    result = with_distance(paths, evaluator, method, distance, fixed)
+    flags = Status.GRADIENT_UNRESOLVED.where(np.isnan(fixed) & (case.effective is not None))
+    flags |= Status.PATH_IN_DOUBT.where(paths.obstructed & ~paths.routes.truncated & (method != "volume"))
+    if len(rows := np.flatnonzero(paths.bisector.any(axis=1))):
+        other = with_distance(paths.take(rows).along(paths.bisector[rows]), evaluator, method, distance, fixed[rows])
+        ratio = other.outcome.equivalent / result.outcome.equivalent[rows]
+        flags[rows] |= Status.PATH_IN_DOUBT.where(np.abs(np.log(ratio)) > _AGREEING)
+        whole = other.outcome.status & np.uint16(Status.PATH_TRUNCATED) == 0
+        result = result.replaced(rows, other, whole & (ratio > 1))
+    return result._replace(outcome=result.outcome._replace(status=result.outcome.status | flags))
+
+
+def averaged(case: Case, nodes: Array, scale: Array | None = None) -> tuple[Outcome, Reach]:
+    """For exposed nodes, under the load times `scale`. Each keeps its own temperature along its path."""
+    scale, counts = np.ones(len(nodes)) if scale is None else scale, intervals(case, nodes)
+    groups = [np.flatnonzero(counts == count) for count in np.unique(counts)]
+    with np.errstate(all="ignore"):
+        parts = [_alike(case, nodes[rows], scale[rows], int(counts[rows[0]])) for rows in groups]
+    back = np.argsort(np.concatenate(groups))
+    outcome, reach = (
+        [np.concatenate(each)[back] for each in zip(*part, strict=True)] for part in zip(*parts, strict=True)
+    )
+    return Outcome(*outcome), Reach(*reach)
+
+
+def _alike(case: Case, nodes: Array, scale: Array, count: int) -> tuple[Outcome, Reach]:
+    shares = np.broadcast_to(case.shares(nodes), (len(case.evaluators), len(nodes)))
+    used = np.flatnonzero(shares.any(axis=1))
+    paths = start_paths(case, nodes, scale, count)
+    results = [assess(case, int(index), paths) for index in used]
+    outcomes = [(case.evaluators[index], each.outcome) for index, each in zip(used, results, strict=True)]
+    leading = shares[used].argmax(axis=0), np.arange(len(nodes))
+    span, hump = np.array([each.span for each in results]), np.array([each.hump for each in results])
+    concave, spacing = case.body.surface.concave[paths.wall], case.body.surface.spacing[paths.wall]
+    return blended(outcomes, shares[used]), Reach(span[leading], hump[leading], concave, spacing, paths.obstructed)
+
+
+def _leading(case: Case, nodes: Array) -> Array:
+    """The data set with the greatest share at each node."""
+    return np.broadcast_to(case.shares(nodes).argmax(axis=0), nodes.shape)
