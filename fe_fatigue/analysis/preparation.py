@@ -1,11 +1,10 @@
 """Checks a job against its model and material, and makes the case to assess."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from fe_fatigue.analysis.fatigue_settings import Fatigue
+from fe_fatigue.analysis.fatigue_settings import Fatigue, about_factors
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.strain import refuse_second_correction, strain_source
 from fe_fatigue.core.errors import InputError
@@ -17,26 +16,11 @@ from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.distance import Distance, critical_distance
 from fe_fatigue.notch.notch_settings import Notch
 
-_MOST_STRENGTHENING = 2.0
-
 
 def supported(material: MaterialData) -> list[str]:
     """The criteria for which the material has every constant."""
     entries = registry().entries("criteria")
     return [each.name for each in entries if all(dataset.supports(each.item) for dataset in material.datasets)]
-
-
-def _about_factors(fatigue: Fatigue) -> Iterator[str]:
-    if fatigue.life_factor < 1:
-        yield (
-            f"`life_factor` divides every life, so {fatigue.life_factor:g} makes them longer. "
-            f"To make them shorter by that factor, give {1 / fatigue.life_factor:.4g}."
-        )
-    if fatigue.strength_factor > _MOST_STRENGTHENING:
-        yield (
-            f"`strength_factor` = {fatigue.strength_factor:g} multiplies the strength by more than peening does. "
-            f"If it is a safety factor or a notch factor, give {1 / fatigue.strength_factor:.4g}."
-        )
 
 
 def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Notch) -> tuple[Case, list[str]]:
@@ -51,7 +35,7 @@ def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Not
         )
     methods = [Method.of(dataset, criterion, fatigue.damage, fatigue.survival) for dataset in material.datasets]
     methods = [each.with_factors(fatigue.strength_factor, fatigue.life_factor) for each in methods]
-    warnings += _about_factors(fatigue)
+    warnings += about_factors(fatigue)
     distances: list[Distance | None] = [None] * len(methods)
     if notch.method != "none":
         if not model.mesh.dimension:

@@ -27,6 +27,7 @@ def provenance(
         {"temperature": dataset.temperature, **evaluator.method.constants}
         for dataset, evaluator in zip(material.datasets, case.evaluators, strict=True)
     ]
+    about = {"name": material.label, "source": material.source, "constants": constants}
     job = {
         "model": model.options | units,
         "material": {"name": material.name, "temperature": material.temperature, **material.overrides},
@@ -38,7 +39,7 @@ def provenance(
     return {
         "version": __version__,
         "job": _given(plain(job)),
-        "material": plain({"name": material.label, "source": material.source, "constants": constants}),
+        "material": plain(about | ({"estimated": material.estimated} if material.estimated else {})),
         "inputs": hashes(file for file in files if isinstance(file, Path)),
     }
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fe_fatigue.analysis.fatigue_settings import Fatigue, about_factors
 from fe_fatigue.analysis.signal import Signal, refuse_other_loads
 from fe_fatigue.analysis.strain import PAST_YIELD, yield_strength
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.constants import YOUNGS_MODULUS
-from fe_fatigue.core.errors import InputError, choose
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.registry import registry
 from fe_fatigue.core.status import MEANINGS, Status
 from fe_fatigue.core.units import STRESS
@@ -38,7 +39,7 @@ class Lives:
 
 
 def slope_of(material: MaterialData, criterion: str) -> float:
-    slopes = {method.curve.slope for method in _methods(material, criterion, "miner")}
+    slopes = {method.curve.slope for method in _methods(material, Fatigue(criterion=criterion), "miner")}
     if len(slopes) > 1 or (slope := slopes.pop()) is None:
         raise InputError(
             f"A fullness needs one slope m, which {material.name} does not have here. Choose a criterion whose curve "
@@ -47,14 +48,13 @@ def slope_of(material: MaterialData, criterion: str) -> float:
     return slope
 
 
-def assess(
-    signal: Signal, material: MaterialData, criterion: str, rules: Sequence[str] = (), plasticity: str = "none"
-) -> Lives:
+def assess(signal: Signal, material: MaterialData, fatigue: Fatigue, rules: Sequence[str] = ()) -> Lives:
     """The life under each of `rules`, or else under every rule that the material has the constants for."""
     refuse_other_loads(signal)
-    point = _Point(signal, material, criterion, choose("plasticity", plasticity, ("none", "neuber", "glinka")))
+    point = _Point(signal, material, fatigue)
     with np.errstate(all="ignore"):
-        warnings = [*signal.warnings, *material.warnings, *_about_size(point), *_about_yielding(point)]
+        warnings = [*signal.warnings, *material.warnings, *about_factors(fatigue)]
+        warnings += [*_about_size(point), *_about_yielding(point)]
         found = Lives(point.linear[0].criterion.name, point.fullness(), warnings=warnings + _about_gate(point))
         asked = [registry().find("damage_rules", name).name for name in rules]
         for name in asked or [entry.name for entry in registry().entries("damage_rules")]:
@@ -74,18 +74,20 @@ def assess(
     return found
 
 
-def _methods(material: MaterialData, criterion: str, rule: str) -> list[Method]:
+def _methods(material: MaterialData, fatigue: Fatigue, rule: str) -> list[Method]:
     if material.temperature == "field":
         raise InputError("A history has no temperature field. Give --temperature in deg C.")
-    return [Method.of(dataset, criterion, rule) for dataset in material.datasets]
+    assert fatigue.criterion is not None
+    methods = [Method.of(dataset, fatigue.criterion, rule) for dataset in material.datasets]
+    return [each.with_factors(fatigue.strength_factor, fatigue.life_factor) for each in methods]
 
 
 class _Point:
     """A point whose elastic stress follows the signal."""
 
-    def __init__(self, signal: Signal, material: MaterialData, criterion: str, plasticity: str) -> None:
-        self.signal, self.material, self.criterion, self.plasticity = signal, material, criterion, plasticity
-        self.linear = _methods(material, criterion, "miner")
+    def __init__(self, signal: Signal, material: MaterialData, fatigue: Fatigue) -> None:
+        self.signal, self.material, self.fatigue, self.plasticity = signal, material, fatigue, fatigue.plasticity
+        self.linear = _methods(material, fatigue, "miner")
         self.weights: Array = np.ones((1, 1))  # Of the material's data sets.
         if len(self.linear) > 1:
             stated = [each.temperature or 0.0 for each in material.datasets]
@@ -95,7 +97,7 @@ class _Point:
         self.peak = float(np.abs(self.load.weights).max())
 
     def outcome(self, rule: str) -> Outcome:
-        evaluators = [self._evaluator(method) for method in _methods(self.material, self.criterion, rule)]
+        evaluators = [self._evaluator(method) for method in _methods(self.material, self.fatigue, rule)]
         return blended([(each, each(_UNIAXIAL)) for each in evaluators], self.weights)
 
     def fullness(self) -> float:
@@ -153,6 +155,6 @@ def _about_yielding(point: _Point) -> Iterator[str]:
 def _about_gate(point: _Point) -> list[str]:
     if (whole := point.signal.ungated) is None:
         return []
-    ungated = _Point(whole, point.material, point.criterion, point.plasticity)
+    ungated = _Point(whole, point.material, point.fatigue)
     lost = 1 - float(ungated.outcome("miner").life[0] / point.outcome("miner").life[0])
     return [f"By Miner's rule, the cycles below the gate did {lost:.1%} of the damage."] if lost >= 0.0005 else []

@@ -33,13 +33,15 @@ def analyze(
     damage: str = "miner",
     design_life: float | None = None,
     survival: float | None = None,
+    strength_factor: float = 1.0,
+    life_factor: float = 1.0,
     notch: Notch | None = None,
     features: Sequence[Feature] = (),
     threads: int | None = None,
     client: Any = None,
     progress: Progress | None = None,
 ) -> Result:
-    """The life of every node. The keywords up to `survival` are the [fatigue] keys of a job.
+    """The life of every node. The keywords up to `life_factor` are the [fatigue] keys of a job.
 
     Work runs on `threads` (by default every core), or on the cluster of a Dask `client`.
     `progress(stage, done, total)` is called as it advances.
@@ -54,6 +56,8 @@ def analyze(
         damage=damage,
         design_life=design_life,
         survival=survival,
+        strength_factor=strength_factor,
+        life_factor=life_factor,
     )
     fields, named = Fields(behind(model), as_spec(Loading, loading)), [as_spec(Feature, each) for each in features]
     workers = Workers(threads, client, progress)

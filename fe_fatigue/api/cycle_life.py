@@ -21,6 +21,8 @@ def cycle_life(
     *,
     plasticity: str = "none",
     survival: float | None = None,
+    strength_factor: float = 1.0,
+    life_factor: float = 1.0,
 ) -> Any:
     """Cycles to failure between two uniaxial stresses, in MPa: a float for numbers, and an array for arrays.
 
@@ -31,7 +33,13 @@ def cycle_life(
         peaks, troughs = np.broadcast_arrays(np.asarray(max_stress, float), np.asarray(min_stress, float))
     except (TypeError, ValueError) as error:
         raise InputError(f"Give `max_stress` and `min_stress` as numbers, or arrays of one shape: {error}") from None
-    fatigue = Fatigue(criterion=criterion, plasticity=plasticity, survival=survival)
+    fatigue = Fatigue(
+        criterion=criterion,
+        plasticity=plasticity,
+        survival=survival,
+        strength_factor=strength_factor,
+        life_factor=life_factor,
+    )
     lives, messages = cycle_lives(peaks.ravel(), troughs.ravel(), behind(as_material(material)), fatigue)
     for message in messages:
         warnings.warn(message, stacklevel=2)

@@ -28,12 +28,14 @@ def command(
     stress_unit: Annotated[str | None, Option(metavar="UNIT", help="Of input and output. Default: MPa.")] = None,
     strain_unit: Annotated[str | None, Option(metavar="UNIT", help="Of a gauge: 1, % or microstrain.")] = None,
     gate: Annotated[str | None, Option(metavar="RANGE", help="Drop smaller cycles. 5% is of the largest.")] = None,
-    material: Annotated[str | None, Option(metavar="NAME", help="A bundled material, or a material file.")] = None,
+    material: Annotated[str | None, Option(metavar="NAME", help="A bundled one, a file or an S-N table.")] = None,
     temperature: Annotated[float | None, Option(metavar="T", help="In deg C.")] = None,
     settings: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="A material constant.")] = None,
     criterion: Annotated[str | None, Option(metavar="NAME", help="Default: goodman.")] = None,
     plasticity: Annotated[str | None, Option(metavar="RULE", help="For an elastic stress: neuber, glinka.")] = None,
     damage: Annotated[list[str] | None, Option(metavar="RULE", help="May be repeated. Default: every rule.")] = None,
+    strength_factor: Annotated[float | None, Option(metavar="F", help="Multiplies the curve's strength.")] = None,
+    life_factor: Annotated[float | None, Option(metavar="F", help="Divides every life.")] = None,
     rayleigh: Annotated[float | None, Option(metavar="V", help="Generate a history of this fullness.")] = None,
     cycles: Annotated[int | None, Option(metavar="N", help="To generate. Default: 5000.")] = None,
     correlation: Annotated[float | None, Option(metavar="R", help="Of generated cycles. Default: 0.9.")] = None,
@@ -43,6 +45,7 @@ def command(
     plugins: Plugins = None,
 ) -> None:
     """Count one load history or take a table of blocks, and give its life under each damage rule."""
+    from fe_fatigue.analysis.fatigue_settings import Fatigue
     from fe_fatigue.analysis.signal import Signal, read_signal
     from fe_fatigue.analysis.single_history import assess, slope_of
     from fe_fatigue.core.units import Units
@@ -55,7 +58,8 @@ def command(
     _needs("a HISTORY file", history, column=column, once=once or None, strain_unit=strain_unit)
     _needs("--rayleigh", rayleigh, **random)
     _needs("--material", material or settings, criterion=criterion, damage=damage or None, temperature=temperature)
-    _needs("--material", material or settings, plasticity=plasticity)
+    method = {"plasticity": plasticity, "strength_factor": strength_factor, "life_factor": life_factor}
+    _needs("--material", material or settings, **method)
     _needs("--material, for its slope m", material or settings, rayleigh=rayleigh)
     _needs("--max-amplitude", max_amplitude, rayleigh=rayleigh)
     load_plugins(plugins)
@@ -76,7 +80,8 @@ def command(
     if gate is not None:
         signal = signal.gated(gate)
     try:
-        found = assess(signal, alloy, criterion, damage or (), plasticity or "none") if alloy else None
+        fatigue = Fatigue(criterion=criterion, **{key: value for key, value in method.items() if value is not None})
+        found = assess(signal, alloy, fatigue, damage or ()) if alloy else None
     except InputError as error:
         raise InputError(_without_job(str(error))) from None
     if output:
@@ -93,7 +98,7 @@ def command(
     else:
         _show_cycles(signal)
         if found and alloy:
-            _show_lives(signal, found, alloy.name)
+            _show_lives(signal, found, alloy.label)
     if output:
         print(f"Wrote the plots and tables to {output}", file=sys.stderr)
 
@@ -107,7 +112,7 @@ def _needs(what: str, given: object, **options: object) -> None:
 
 
 def _without_job(message: str) -> str:
-    return message.replace("under [material] in the job", "with --set KEY=VALUE")
+    return message.replace("under [material] in the job", "with --set KEY=VALUE").removeprefix("[fatigue]: ")
 
 
 def _show_cycles(signal: "Signal") -> None:

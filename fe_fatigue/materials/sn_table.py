@@ -114,6 +114,12 @@ class _Reading:
         if unused := [f"'{each.header or each.name}'" for each in self.table.columns if each not in used]:
             self.warnings.append(f"Columns not used: {', '.join(unused)}.")
         cycles = self.table.numbers(life.column) * (0.5 if life.key == "reversals" else life.factor or 1.0)
+        if (
+            all(re.fullmatch(r"\d{1,3}[.,]\d{3}", cell) for cell in self.table.texts(life.column))
+            and cycles.max() < 1000
+        ):
+            message = "could hold separators of thousands. Write lives as whole numbers, without separators."
+            raise self.table.column_error(life.column, message)
         reversed_rows, temperatures = self.reversed_rows(conditions), self.temperatures(meanings)
         curves: dict[float | None, Points] = {}
         for stress in stresses:

@@ -95,6 +95,12 @@ def material_text(result: Assessment) -> str:
     return f"{name} at each node's temperature" if temperature == "field" else f"{name} at {temperature:g} °C"
 
 
+def is_estimated(result: Assessment) -> bool:
+    """Whether any material's constants are estimated from its strength."""
+    materials = [result.provenance.get("material", {}), *result.provenance.get("region_materials", {}).values()]
+    return any(each.get("estimated") for each in materials)
+
+
 def method_text(result: Assessment) -> str:
     job = result.provenance.get("job", {})
     fatigue, notch = job.get("fatigue", {}), job.get("notch", {}).get("method", "none")
@@ -104,4 +110,6 @@ def method_text(result: Assessment) -> str:
         parts[-1] += f" over a life factor of {life_factor(result):g}"
     if (strength := fatigue.get("strength_factor", 1)) != 1:
         parts.append(f"strength factor {strength:g}")
+    if is_estimated(result):
+        parts.append("estimated constants")
     return ", ".join(parts)

@@ -56,6 +56,16 @@ def test_every_damage_rule_feels_it(run, damage):
     assert weakened.min_life == pytest.approx(run('name = "AISI5140"', 500, history, damage=damage).min_life)
 
 
+def test_a_bare_cycle_and_a_bare_history_take_them_too(cli, tmp_path):
+    steel, history = tmp_path / "steel.toml", tmp_path / "history.csv"
+    steel.write_text("format = 1\n" + STEEL)
+    history.write_text("stress [MPa]\n210\n-210\n")
+    life = pytest.approx(1e6 * (120 / 210) ** 5 / 4)
+    assert ff.cycle_life(210, -210, steel, "none", strength_factor=0.8, life_factor=4) == life
+    outcome = cli("spectrum", history, "--material", steel, "--strength-factor", 0.8, "--life-factor", 4, "--json")
+    assert outcome.json["lives"]["miner"] == life
+
+
 def test_a_factor_that_looks_inverted_is_warned_of_and_zero_is_refused(run):
     assert any("makes them longer" in text for text in run(STEEL, 210, life_factor=0.25).warnings)
     assert any("safety factor" in text for text in run(STEEL, 210, strength_factor=2.5).warnings)

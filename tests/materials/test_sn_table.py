@@ -113,6 +113,7 @@ def test_a_table_at_several_temperatures(text):
         ("cycles,Sa\n1e3,560\n1e6,86\n1e8,86\n", "row 4.*`fatigue_limit` = true"),
         ("cycles,Sa\n1e3,560\n1e3,500\n1e6,86\n", "row 3.*fe-fatigue fit"),
         ("cycles,Sa\n1e3,560\n1e6,0\n", "row 3.*positive"),
+        ("cycles\tSa\n1.000\t560\n100.000\t138\n", "separators of thousands"),
         ("cycles,Sa\n1e3,560\n", "two rows"),
         ("560.0,1000\n86.0,1000000\n", "cycles first"),
         ("cycles,Smax\n1e3,560\n1e6,86\n", "maximum does not give the amplitude"),
@@ -143,7 +144,7 @@ def test_the_manuals_table_ends_in_a_limit_that_is_no_extrapolation(cli):
     alloy = saved("alloy.toml", blocks("docs/materials.md", "toml")[1])
     result = reversed_run(ff.material(alloy), 86, 85)
     assert (result.life.tolist(), result.status.tolist()) == ([pytest.approx(1e6), math.inf], [0, 0])
-    assert "sn_table = [[1000, 560], [10000, 262]" in cli("materials", alloy).out
+    assert "[[1000, 560], [10000, 262]" in cli("materials", alloy).out
 
 
 def test_a_cut_off_ends_the_second_slope():
@@ -179,6 +180,7 @@ def test_an_estimate_is_owned_up_to_and_yields_to_what_is_given():
     result.save("out", pictures=False)
     for name in ("summary.json", "report.html"):
         assert "alloy (estimated constants)" in Path("out", name).read_text("utf-8")
+    assert b"from estimated constants" in Path("out", "life.vtu").read_bytes()
     assert any("are estimated" in text for text in ff.Result.open("out").warnings)
     assert reversed_run(ff.material(alloy, sn_table=ROWS), 262).min_life == pytest.approx(1e4)
     assert reversed_run(ff.material(alloy, ultimate_strength=800), 1200).min_life == pytest.approx(0.5)

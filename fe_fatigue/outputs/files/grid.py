@@ -8,6 +8,7 @@ import numpy as np
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.model.mesh import Mesh
+from fe_fatigue.outputs.wording import is_estimated
 
 if TYPE_CHECKING:
     import pyvista
@@ -73,9 +74,10 @@ def write_vtu(result: Assessment, path: Path) -> None:
     # rewriting the offsets of those it has read; in the forward order it can take one array for another.
     blocks = [values for arrays in sections.values() for values in arrays.values()]
     offset = sum(8 + values.nbytes for values in blocks)
+    estimated = ", from estimated constants" * is_estimated(result)
     lines = [
         '<?xml version="1.0"?>',
-        f"<!-- fe-fatigue: lives in {result.life_unit}, lengths in {result.units.length} -->",
+        f"<!-- fe-fatigue: lives in {result.life_unit}, lengths in {result.units.length}{estimated} -->",
         '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">',
         "<UnstructuredGrid>",
         f'<Piece NumberOfPoints="{len(result.life)}" NumberOfCells="{len(types)}">',
