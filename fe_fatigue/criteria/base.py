@@ -1,7 +1,7 @@
 """What a criterion is, and the cycles that it works on."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, get_args
 
@@ -13,19 +13,23 @@ from fe_fatigue.criteria.curves import Curve, curve_of
 
 Quantity = Literal["stress", "strain", "energy"]
 FittedOn = Literal["all", "reversed", "one-ratio"]
+Plane = Literal["most-damage", "largest-shear"]
 
 
 @dataclass(frozen=True)
 class Cycles:
     """Cycles of normal stress (MPa) and strain, as arrays of one shape, which may be any.
 
-    The strains are empty unless the criterion sets `uses_strain`.
+    The strains are empty unless the criterion sets `uses_strain`, and the shears unless it sets `uses_shear`.
+    A cycle is then one of shear, and the normal values are the extremes on its plane while it lasts.
     """
 
     max_stress: Array
     min_stress: Array
     max_strain: Array
     min_strain: Array
+    shear_stress_amplitude: Array = field(default_factory=lambda: np.empty(0))
+    shear_strain_amplitude: Array = field(default_factory=lambda: np.empty(0))  # Engineering shear.
 
     @cached_property
     def stress_amplitude(self) -> Array:
@@ -58,12 +62,15 @@ class Criterion(ABC):
     formula: str = ""  # One line, shown in `fe-fatigue plugins` and in the report.
     constants: tuple[Constant, ...] = ()
     uses_strain: bool = False
+    uses_shear: bool = False
+    plane: Plane = "most-damage"  # With `uses_shear`, how the plane is chosen.
     quantity: Quantity = "stress"  # Energy is stress times strain.
     fitted_on: FittedOn = "all"  # The tests through which `fit` draws the curve.
 
     def __init_subclass__(cls) -> None:
         check_declared(cls)
-        for key, known in (("quantity", get_args(Quantity)), ("fitted_on", get_args(FittedOn))):
+        choices = {"quantity": get_args(Quantity), "fitted_on": get_args(FittedOn)}
+        for key, known in (choices | ({"plane": get_args(Plane)} if cls.uses_shear else {})).items():
             if getattr(cls, key) not in known:
                 raise TypeError(f"{cls.__name__}.{key} must be one of {', '.join(known)}")
 

@@ -65,28 +65,28 @@ class PowerLaw(Curve):
         return self.threshold + self.coefficient * (self.scale * life) ** self.exponent
 
 
-@dataclass
-class TwoTerm(Curve):
-    """The sum of two power laws, as in the Coffin-Manson equation."""
+class PowerSum(Curve):
+    """A sum of power laws in (scale N), each given as its coefficient and exponent."""
 
-    coefficient: float
-    exponent: float
-    second_coefficient: float
-    second_exponent: float
-    scale: float = 1.0
-    keys: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        first = _term(self.coefficient, self.exponent, self.scale)
-        self.formula = f"equivalent = {first} + {_term(self.second_coefficient, self.second_exponent, self.scale)}"
+    def __init__(self, terms: Sequence[tuple[float, float]], scale: float = 1.0, keys: tuple[str, ...] = ()) -> None:
+        self.terms, self.scale, self.keys = terms, scale, keys
+        self.formula = f"equivalent = {' + '.join(_term(*term, scale) for term in terms)}"
 
     def _life(self, equivalent: Array) -> Array:
-        root = two_term_root(equivalent, self.coefficient, self.exponent, self.second_coefficient, self.second_exponent)
-        return root / self.scale
+        return power_sum_root(equivalent, self.terms) / self.scale
 
     def _equivalent(self, life: Array) -> Array:
-        count = self.scale * life
-        return self.coefficient * count**self.exponent + self.second_coefficient * count**self.second_exponent
+        return np.sum([coefficient * (self.scale * life) ** exponent for coefficient, exponent in self.terms], axis=0)
+
+
+class TwoTerm(PowerSum):
+    """The sum of two power laws, as in the Coffin-Manson equation."""
+
+    def __init__(
+        self, first: float, b: float, second: float, c: float, scale: float = 1.0, keys: tuple[str, ...] = ()
+    ) -> None:
+        super().__init__([(first, b), (second, c)], scale, keys)
+        self.coefficient, self.exponent = first, b
 
 
 class Tabulated(Curve):
@@ -165,19 +165,21 @@ def with_knees_at(curve: Curve, factor: float) -> Curve:
     return curve
 
 
-def two_term_root(value: Array, first: Array | float, b: float, second: Array | float, c: float) -> Array:
-    """The x at which first x^b + second x^c equals the value, for negative b and c.
+def power_sum_root(value: Array, terms: Sequence[tuple[Array | float, float]]) -> Array:
+    """The x at which the sum of coefficient x^exponent over the terms equals the value, for negative exponents.
 
-    In logs the sum is convex and falling, so Newton's method, begun where the larger term alone gives the value,
+    In logs the sum is convex and falling, so Newton's method, begun where the largest term alone gives the value,
     climbs to the root without overshooting. The number of steps is fixed, so no result depends on its neighbours.
     """
-    one, two = np.log(first / np.abs(value)), np.log(second / np.abs(value))
-    start = np.maximum(-one / b, -two / c)
-    log_x = start
-    for _ in range(6 if 1 / 30 < b / c < 30 else 14):
-        p, q = np.exp(one + b * log_x), np.exp(two + c * log_x)
-        total = p + q
-        log_x = log_x - np.log(total) * total / (b * p + c * q)
+    logs = [(np.log(coefficient / np.abs(value)), exponent) for coefficient, exponent in terms]
+    start = log_x = np.max([-log / exponent for log, exponent in logs], axis=0)
+    exponents = [exponent for _, exponent in terms]
+    for _ in range(6 if min(exponents) / max(exponents) < 30 else 14):
+        total, slope = 0.0, 0.0
+        for log, exponent in logs:
+            share = np.exp(log + exponent * log_x)
+            total, slope = total + share, slope + exponent * share
+        log_x = log_x - np.log(total) * total / slope
     return np.exp(np.where(np.isfinite(start), log_x, start))
 
 

@@ -15,7 +15,7 @@ from fe_fatigue.core.constants import (
 from fe_fatigue.core.status import Status
 from fe_fatigue.criteria.base import Criterion, Cycles, Quantity
 from fe_fatigue.criteria.curves import with_knee
-from fe_fatigue.criteria.shapes import Curve, TwoTerm, two_term_root
+from fe_fatigue.criteria.shapes import Curve, TwoTerm, power_sum_root
 from fe_fatigue.criteria.stress import COMPRESSIVE_CREDIT, walker
 
 W = Constant("w", "Walker's exponent for strain", bounds=(0.0, 1.0), fit=0.5)
@@ -113,15 +113,20 @@ class CoffinMansonMorrow(CoffinManson):
     formula = "the fully reversed ea with the life N of ea = (s'f - sm) / E (2N)^b + e'f (2N)^c"
     constants = (*STRAIN_LIFE, COMPRESSIVE_CREDIT)
 
+    def _amplitude_and_mean(self, cycles: Cycles, constants: Constants) -> tuple[Array, Array]:
+        return cycles.strain_amplitude, cycles.mean_stress
+
     def equivalent(self, cycles: Cycles, constants: Constants) -> Array:
         elastic, b, plastic, c = self._terms(constants)
-        mean = cycles.mean_stress if constants["compressive_credit"] else np.maximum(cycles.mean_stress, 0.0)
+        amplitude, mean = self._amplitude_and_mean(cycles, constants)
+        mean = mean if constants["compressive_credit"] else np.maximum(mean, 0.0)
         left = 1 - mean / constants["fatigue_strength_coefficient"]
-        reversals = two_term_root(cycles.strain_amplitude, elastic * left, b, plastic, c)
+        reversals = power_sum_root(amplitude, [(elastic * left, b), (plastic, c)])
         return np.where(left <= 0, np.inf, elastic * reversals**b + plastic * reversals**c)
 
     def status(self, cycles: Cycles, constants: Constants) -> Array:
-        return Status.OVERLOAD.where(cycles.mean_stress >= constants["fatigue_strength_coefficient"])
+        mean = self._amplitude_and_mean(cycles, constants)[1]
+        return Status.OVERLOAD.where(mean >= constants["fatigue_strength_coefficient"])
 
 
 class CoffinMansonSwt(CoffinManson):

@@ -1,12 +1,15 @@
 """From tensors to life, under one load and one method. `states` is (places, steps, 6), or 12 wide with the strain."""
 
-from functools import cached_property
+from dataclasses import fields
+from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from fe_fatigue.core.arrays import Array, compiled
 from fe_fatigue.core.constants import POISSONS_RATIO, YOUNGS_MODULUS
+from fe_fatigue.core.errors import InputError
+from fe_fatigue.core.parallel import slices
 from fe_fatigue.core.status import Status
 from fe_fatigue.criteria.base import Cycles
 from fe_fatigue.damage.base import Spectrum
@@ -15,14 +18,18 @@ from fe_fatigue.life.strength import exceeds, peak_stress
 from fe_fatigue.loading import reductions
 from fe_fatigue.loading.counting import Counted, count_on_planes, count_von_mises, widest_pair
 from fe_fatigue.loading.load import Load
-from fe_fatigue.loading.planes import AT_ONCE, critical_plane
+from fe_fatigue.loading.planes import shear_planes, with_critical_plane
 from fe_fatigue.loading.plasticity import notch_rule
 from fe_fatigue.loading.principal import principal_directions
+from fe_fatigue.loading.shear_counting import count_shear, shear_cycle
+from fe_fatigue.loading.shear_planes import bisectors, ordered_frame, sheared
 from fe_fatigue.loading.superposition import states_at
 from fe_fatigue.model.tensors import IDENTITY, hooke, trace
 
 ENDLESS = 1e10  # A life that no part is asked for.
 _NUMBERS_IN_A_BLOCK = 200_000  # Small enough for the processor's cache, large enough to hide Python's overhead.
+_USUAL_SLOPE = 10.0  # Of damage against the equivalent, where planes are ranked without a curve.
+_NO_DAMAGE = -1e4  # Below the log of any damage.
 
 Strain = Literal["hooke", "mechanical", "total"]  # What the states hold: no strain, or one of these.
 _NEEDS_ELASTICITY = {
@@ -64,17 +71,21 @@ class Evaluator:
     def __init__(self, method: Method, load: Load, reduction: str, plasticity: str, strain: Strain = "hooke") -> None:
         self.method, self.load = method, load
         self.reduction = "principal" if reduction == "critical-plane" and load.proportional else reduction
+        self.shear = method.criterion.uses_shear
+        if self.shear:
+            self.reduction = "critical-plane"
+            _refuse_plasticity(method.criterion.name, plasticity)
         self.rule = notch_rule(plasticity, method.constants)
         self.strain = strain if method.criterion.uses_strain else None
         self.elasticity = (1.0, 0.0)
-        if self.strain and (self.strain != "mechanical" or reduction == "von-mises"):
+        if self.strain and (self.strain != "mechanical" or self.reduction == "von-mises"):
             user = f"{_NEEDS_ELASTICITY[self.strain]}, the criterion '{method.criterion.name}'"
             constants = method.constants.require((YOUNGS_MODULUS, POISSONS_RATIO), user)
             self.elasticity = constants["youngs_modulus"], constants["poissons_ratio"]
 
     @property
     def block_size(self) -> int:
-        width = {"principal": 3, "von-mises": 6, "critical-plane": AT_ONCE}[self.reduction]
+        width = {"principal": 3, "von-mises": 6, "critical-plane": 4}[self.reduction]
         instants = 2 if self.load.single_cycle else len(self.load.weights)
         return max(1, _NUMBERS_IN_A_BLOCK // (width * instants + 6 * len(self.load.steps)))
 
@@ -115,17 +126,18 @@ class Evaluator:
         return states_at(states, self.load.weights, self.instants(states) if instants is None else instants)
 
     def cycle(self, pairs: Array, search: bool = True) -> Worst:
-        """The cycle between pairs of states. Without `search`, a critical plane is taken to be a principal one."""
+        """The cycle between pairs of states. Without `search`, only principal planes or their bisectors are tried."""
         pairs = self._strained(pairs)
         if self.reduction == "von-mises":
             normals = np.empty((len(pairs), 0, 3))
             ends = reductions.von_mises(pairs[:, :1], pairs[:, 1:], self.elasticity)
             ends = reductions.corrected(ends, self.rule) if self.rule else ends
         else:
-            normals = principal_directions(pairs)
-            if search and self.reduction == "critical-plane":
-                normals = np.hstack([normals, critical_plane(lambda trials: self._on_planes(pairs, trials), normals)])
-            ends = reductions.on_planes(pairs, normals, self.rule)
+            if search:
+                normals = self._planes(pairs, None)
+            else:
+                normals = bisectors(ordered_frame(sheared(pairs))[0]) if self.shear else principal_directions(pairs)
+            ends = self._ends(pairs, normals)
         cycles = cycles_of(ends)
         equivalent = self.method.equivalent(cycles)
         plane = _highest(equivalent, cycles.max_stress, cycles.min_stress)
@@ -135,14 +147,14 @@ class Evaluator:
     def count(self, states: Array, floor: Array | None = None) -> Counting:
         """The cycles of a history. Where the largest equivalent is below `floor`, all are raised in proportion."""
         states = self._strained(states)
-        widest = widest_pair(states, self.load)
-        normals = principal_directions(widest)
         if self.reduction == "von-mises":
+            widest = widest_pair(states, self.load)
+            normals = principal_directions(widest)
             counted = count_von_mises(states, normals, widest, self.load, self.rule, self.elasticity)
         else:
-            if self.reduction == "critical-plane":
-                normals = np.hstack([normals, critical_plane(lambda trials: self._severity(states, trials), normals)])
-            counted = count_on_planes(states, normals, self.load, self.rule)
+            normals = self._planes(states, self.load)
+            counted = self._counted(states, normals)
+            normals = np.repeat(normals, 2, axis=1) if self.shear else normals  # Shear is counted in two directions.
         cycles, spectrum = self._spectrum(counted)
         if floor is not None:
             values = spectrum.equivalent.reshape(len(states), -1)
@@ -171,7 +183,7 @@ class Evaluator:
         return np.concatenate([states[..., :6], strain], axis=2)
 
     def _worst(self, values: Array, cycles: Cycles, flat: Array, normals: Array, plane: Array) -> Worst:
-        parts = cycles.max_stress, cycles.min_stress, cycles.max_strain, cycles.min_strain
+        parts = (getattr(cycles, each.name) for each in fields(cycles))
         chosen = Cycles(*(part.take(flat) if part.size else part for part in parts))
         return Worst(values.take(flat), self.method.status(chosen), chosen, normals, plane)
 
@@ -180,17 +192,47 @@ class Evaluator:
         equivalent = np.where(counted.times > 0, self.method.equivalent(cycles), 0.0)
         return cycles, self.method.spectrum(equivalent, counted.times)
 
-    def _on_planes(self, pairs: Array, normals: Array) -> Array:
-        return self.method.equivalent(cycles_of(reductions.on_planes(pairs, normals, self.rule)))
+    def _planes(self, states: Array, load: Load | None) -> Array:
+        """The normals to try. With no `load`, the states are the two ends of one cycle."""
+        severity = partial(self._severity, states, load)
+        if self.shear:
+            return shear_planes(self.method.criterion.plane, severity, states, load)
+        frame = principal_directions(widest_pair(states, load) if load else states)
+        return with_critical_plane(severity, states, frame, load) if self.reduction == "critical-plane" else frame
 
-    def _severity(self, states: Array, normals: Array) -> Array:
-        spectrum = self._spectrum(count_on_planes(states, normals, self.load, self.rule))[1]
-        return _ranked(self.method.life(spectrum), spectrum.largest).reshape(normals.shape[:2])
+    def _ends(self, pairs: Array, normals: Array) -> reductions.Ends:
+        return shear_cycle(pairs, normals) if self.shear else reductions.on_planes(pairs, normals, self.rule)
+
+    def _counted(self, states: Array, normals: Array) -> Counted:
+        if self.shear:
+            return count_shear(states, normals, self.load)
+        return count_on_planes(states, normals, self.load, self.rule)
+
+    def _severity(self, states: Array, load: Load | None, places: Array, normals: Array, factor: float) -> Array:
+        """The score of one plane at each of `places`, under the load times `factor`."""
+        scores = np.empty(len(places))
+        for part in slices(len(places), 4 * self.block_size):
+            some, planes = factor * states[places[part]], normals[part, None].copy()
+            if load:
+                spectrum = self._spectrum(self._counted(some, planes))[1]
+                scores[part] = _ranked(self.method.life(spectrum), spectrum.largest).reshape(len(some), -1).max(axis=1)
+            else:
+                scores[part] = _USUAL_SLOPE * np.log(self.method.equivalent(cycles_of(self._ends(some, planes)))[:, 0])
+        return scores
+
+
+def _refuse_plasticity(criterion: str, plasticity: str) -> None:
+    if plasticity != "none":
+        raise InputError(
+            f"`plasticity` = '{plasticity}' corrects one normal stress, and cannot give the shear that the criterion "
+            f"'{criterion}' needs. Set it to 'none' and, if the part yields, solve it with plasticity; or choose a "
+            "criterion of normal stress or strain."
+        )
 
 
 def _ranked(life: Array, largest: Array) -> Array:
-    """Rises with damage, and below a fatigue limit, where there is none, with the largest cycle."""
-    return np.where(np.isinf(life), -1 / np.abs(largest), 1 / life)
+    """The log of the damage. Below a fatigue limit, where there is none, it rises with the largest cycle."""
+    return np.where(np.isinf(life), _NO_DAMAGE + _USUAL_SLOPE * np.log(largest), -np.log(life))
 
 
 @compiled

@@ -26,8 +26,9 @@ _NOTABLE_SHARE = 0.1  # Of the damage. Nearly every history has some small cycle
 
 
 def cycles_of(ends: Ends) -> Cycles:
-    stresses, strains = ends[:2], ends[2:]
-    return Cycles(np.maximum(*stresses), np.minimum(*stresses), np.maximum(*strains), np.minimum(*strains))
+    stresses, strains = ends[:2], ends[2:4]
+    extremes = np.maximum(*stresses), np.minimum(*stresses), np.maximum(*strains), np.minimum(*strains)
+    return Cycles(*extremes, ends.shear_stress, ends.shear_strain)
 
 
 @dataclass(frozen=True, eq=False)

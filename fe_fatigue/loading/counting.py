@@ -1,4 +1,13 @@
-"""From tensor histories to counted cycles, on planes that stay fixed."""
+"""From tensor histories to counted cycles, on planes that stay fixed.
+
+A history is a weighted sum of solved steps, and a plane's normal stress is linear in the tensor. So each step is
+resolved on the plane once, and the same weights turn those few numbers into the plane's signal. That signal is
+rainflow counted, which pairs the instants into cycles; the stress and strain at those instants are a cycle's ends.
+
+Where one factor drives the whole load, every signal turns at the same instants, and they are paired only once.
+Under von Mises, the instants are paired on one plane, and each pair of whole tensors is then reduced.
+Several missions are counted one by one, and their cycles listed together, each with its mission's share.
+"""
 
 from typing import NamedTuple
 
@@ -35,7 +44,12 @@ def count_on_planes(states: Array, normals: Array, load: Load, rule: NotchRule |
     parts = [
         normal_components(states, normals, first).reshape(-1, states.shape[1]) for first in range(0, states.shape[2], 6)
     ]
-    return _joined([_on_planes(parts, history, rule) for history in load.histories], load)
+    return count_signals(parts, load, rule)
+
+
+def count_signals(parts: list[Array], load: Load, rule: NotchRule | None) -> Counted:
+    """`parts` hold each step's stress (rows, steps) and, if there is one, its strain."""
+    return joined([_on_planes(parts, history, rule) for history in load.histories], load)
 
 
 def _on_planes(parts: list[Array], history: History, rule: NotchRule | None) -> Counted:
@@ -76,7 +90,7 @@ def count_von_mises(
             shifts = [(_take(each, start) + _take(each, end)) / 2 for each in (stress - signal, extra)]
             ends = _loops(ends, rule, *shifts)
         counted.append(Counted(ends, start, end, count))
-    return _joined(counted, load)
+    return joined(counted, load)
 
 
 def _loops(ends: Ends, rule: NotchRule, stress_shift: Array, strain_shift: Array) -> Ends:
@@ -90,7 +104,8 @@ def _loops(ends: Ends, rule: NotchRule, stress_shift: Array, strain_shift: Array
     return Ends(mean + amplitude, mean - amplitude, *strains)
 
 
-def _joined(counted: list[Counted], load: Load) -> Counted:
+def joined(counted: list[Counted], load: Load) -> Counted:
+    """The cycles of each of the load's histories, as one list."""
     if len(counted) == 1 and load.histories[0].share == 1:
         return counted[0]
     offsets = np.cumsum([0, *(len(history.weights) for history in load.histories[:-1])])

@@ -1,51 +1,77 @@
-"""The search for the critical plane."""
+"""Which planes are tried at each node. The most damaging of them governs.
 
-from collections.abc import Callable
-from itertools import product
+`states` is (nodes, steps, 6 or 12). Each function returns normals (nodes, planes, 3).
+
+A node whose stress only grows and shrinks is proportional. Its principal frame holds the answer, or nearly, so only
+the other nodes, whose stress is `turning`, get the whole search.
+"""
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.loading.load import Load
+from fe_fatigue.loading.plane_search import Severity, most_severe_on_mohrs_circle, most_severe_plane
+from fe_fatigue.loading.principal import TIE
+from fe_fatigue.loading.shear_planes import (
+    largest_shear_planes,
+    ordered_frame,
+    sheared,
+    widest_shear_pairs,
+    with_busiest_plane,
+)
 
-AT_ONCE = 6  # Planes tried in one call, which bounds the memory.
-_SEEDS = 4
-_APART = np.cos(np.radians(20))
-_STEPS = np.radians([6, 4, 2.5, 1.5, 0.8, 0.4, 0.2])
-_TURNS = np.arange(AT_ONCE) * 2 * np.pi / AT_ONCE
-# Half an octahedron's lattice, 6 to 14 degrees apart: the same planes however the frame's axes are ordered or signed.
-_LATTICE = np.array([p for p in product(range(-10, 11), repeat=3) if sum(map(abs, p)) == 10 and p > (0, 0, 0)])
-_GRID = _LATTICE / np.linalg.norm(_LATTICE, axis=1, keepdims=True)
 
+def with_critical_plane(severity: Severity, states: Array, frame: Array, load: Load | None) -> Array:
+    """For a criterion of normal stress: the principal `frame`, and the most severe plane.
 
-def critical_plane(severity: Callable[[Array], Array], frame: Array) -> Array:
-    """The normal (n, 1, 3) of each node's most severe plane.
-
-    `severity` scores normals (n, planes, 3). A grid laid in the principal `frame` (n, 3, 3) finds the hills, and the
-    highest few are climbed.
+    With no `load`, here and below, the states are the two ends of one cycle.
     """
-    nodes = np.arange(len(frame))
-    scores = np.hstack([severity(_GRID[at : at + AT_ONCE] @ frame) for at in range(0, len(_GRID), AT_ONCE)])
-    best, highest = np.array([1.0, 0, 0]) @ frame, np.full(len(frame), -np.inf)
-    for _ in range(_SEEDS):
-        seed = scores.argmax(axis=1)
-        normal, score = _climb(severity, np.einsum("ni,nij->nj", _GRID[seed], frame), scores[nodes, seed], frame)
-        best = np.where((score > highest)[:, None], normal, best)
-        highest = np.maximum(score, highest)
-        scores[np.abs(_GRID[seed] @ _GRID.T) > _APART] = -np.inf
-    return best[:, None].copy()
+    nodes, found = np.flatnonzero(_turning(states, load)), frame[:, :1].copy()
+    found[nodes, 0] = most_severe_plane(severity, frame, nodes)
+    return np.hstack([frame, found])
 
 
-def _climb(severity: Callable[[Array], Array], normal: Array, score: Array, frame: Array) -> tuple[Array, Array]:
-    nodes = np.arange(len(normal))
-    axis = frame[nodes, np.abs(np.einsum("nij,nj->ni", frame, normal)).argmin(axis=1)]
-    for index, step in enumerate(_STEPS):
-        across = np.cross(normal, axis)
-        across /= np.linalg.norm(across, axis=1, keepdims=True)
-        turns = (_TURNS + index * np.pi / AT_ONCE)[:, None]
-        ring = np.cos(turns) * across[:, None] + np.sin(turns) * np.cross(normal, across)[:, None]
-        trials = np.cos(step) * normal[:, None] + np.sin(step) * ring
-        scores = severity(trials)
-        top = scores.argmax(axis=1)
-        normal = np.where((scores[nodes, top] > score)[:, None], trials[nodes, top], normal)
-        score = np.maximum(scores[nodes, top], score)
-    return normal, score
+def shear_planes(choice: str, severity: Severity, states: Array, load: Load | None) -> Array:
+    """For a criterion of shear, whose `plane` is the `choice`."""
+    tensors, turning, nodes = sheared(states), _turning(states, load), np.arange(len(states))
+    owners, pairs = widest_shear_pairs(tensors, load) if load else (nodes, tensors)
+    if choice == "largest-shear":
+        planes, frame = largest_shear_planes(severity, owners, pairs, turning)
+        if load is None or (len(load.histories) == 1 and load.histories[0].shared_cycles):
+            return planes  # Every cycle runs the same way.
+        return with_busiest_plane(severity, planes, tensors, frame, load)
+    frame, found = ordered_frame(pairs[np.searchsorted(owners, nodes)])[0], np.empty((len(states), 1, 3))
+    found[turning, 0] = most_severe_plane(severity, frame, nodes[turning])
+    found[~turning, 0] = most_severe_on_mohrs_circle(severity, frame, nodes[~turning])
+    return found
+
+
+def _turning(states: Array, load: Load | None) -> Array:
+    if load and load.proportional:
+        return np.zeros(len(states), bool)
+    return _not_parallel(states, load.envelope if load else np.ones(2))
+
+
+@compiled
+def _not_parallel(states: Array, envelope: Array) -> Array:
+    """Whether some step, in its stress or its strain, is no multiple of the largest step, to six figures."""
+    found = np.zeros(len(states), np.bool_)
+    for node in range(len(states)):
+        steps, lead, highest = states[node], 0, 0.0
+        for step in range(len(steps)):
+            square = 0.0
+            for column in range(6):
+                square += (envelope[step] * steps[step, column]) ** 2
+            if square > highest:
+                lead, highest = step, square
+        for step in range(len(steps) if highest > 0 else 0):
+            factor = 0.0
+            for column in range(6):
+                factor += envelope[lead] ** 2 * steps[lead, column] * steps[step, column] / highest
+            for first in range(0, steps.shape[1], 6):
+                rest, size = 0.0, 0.0
+                for column in range(first, first + 6):
+                    rest += (envelope[step] * (steps[step, column] - factor * steps[lead, column])) ** 2
+                    size += (envelope[lead] * steps[lead, column]) ** 2
+                found[node] |= rest > TIE**2 * size
+    return found

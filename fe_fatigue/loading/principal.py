@@ -41,12 +41,26 @@ def _farthest_root(determinant: float) -> float:
 
 
 @compiled
-def largest_principal(tensor: Tensor) -> float:
-    """The largest magnitude among the principal values."""
+def _outer_principals(tensor: Tensor) -> tuple[float, float]:
+    """The highest and the lowest principal value, in either order."""
     mean, size, _, determinant = _deviator(tensor)
     root = _farthest_root(determinant)
     opposite = -root / 2 - math.copysign(math.sqrt(max(0.0, 3 - 0.75 * root * root)), root)
-    return max(abs(mean + size * root), abs(mean + size * opposite))
+    return mean + size * root, mean + size * opposite
+
+
+@compiled
+def largest_principal(tensor: Tensor) -> float:
+    """The largest magnitude among the principal values."""
+    one, other = _outer_principals(tensor)
+    return max(abs(one), abs(other))
+
+
+@compiled
+def principal_spread(tensor: Tensor) -> float:
+    """The highest principal value less the lowest: twice the largest shear."""
+    one, other = _outer_principals(tensor)
+    return abs(one - other)
 
 
 @compiled

@@ -13,12 +13,17 @@ NO_STRAIN = np.empty(0)
 
 
 class Ends(NamedTuple):
-    """The two ends of cycles, in no particular order. The strains are empty where none are used."""
+    """The two ends of cycles, in no particular order. The strains and the shears are empty where none are used.
+
+    With a shear, the "ends" are the extremes of the normal stress and strain during the cycle of shear.
+    """
 
     first_stress: Array
     second_stress: Array
     first_strain: Array = NO_STRAIN
     second_strain: Array = NO_STRAIN
+    shear_stress: Array = NO_STRAIN  # The amplitude.
+    shear_strain: Array = NO_STRAIN  # The amplitude, of engineering shear.
 
 
 def on_planes(pairs: Array, normals: Array, rule: NotchRule | None) -> Ends:

@@ -1,0 +1,173 @@
+"""The search for the most severe plane at each node.
+
+Planes are tried on lattices of normals, laid in the node's principal frame, each twice as fine as the one before.
+Most of a lattice is never tried. A plane at an angle a from the most severe one still carries at least cos 2a of its
+stress. So if a plane does less damage than the best so far would do under cos 2a of the load, the most severe plane
+is not within a of it, and the finer lattice skips that patch. From the peaks of the last lattice, the search climbs
+to the top by fitting a paraboloid to a ring of planes.
+
+The bound is exact for a criterion of amplitude alone. With a mean stress it is an estimate, which the tests hold
+against a dense search.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from fe_fatigue.core.arrays import Array
+
+# Scores one normal (rows, 3) at each of the given nodes (rows,), under the load times a factor. A score is the
+# natural log of the damage, or something that rises with it.
+Severity = Callable[[Array, Array, float], Array]
+
+_DIVISIONS = 1, 2, 4, 8  # Of half a cube's edge: lattices of 13, 49, 193 and 769 planes.
+_REACH = np.radians([27.6, 15.5, 7.9, 4.0])  # No plane is farther than this from the nearest of each lattice.
+_NODES_AT_ONCE = 2000
+_MOST_CLIMBS = 4
+_RING = np.arange(6) * np.pi / 3
+_FIRST_RADIUS, _LAST_RADIUS = np.radians([2.0, 0.02])
+_MOST_STEPS = 20
+_SETTLED = 5e-4  # A gain in the log of the damage that is not worth another step.
+
+
+class Lattice(NamedTuple):
+    """`near` holds the planes round each one, itself included. `coarser` picks the planes of the lattice before."""
+
+    normals: Array
+    near: Array
+    coarser: Array
+
+
+def most_severe_plane(severity: Severity, frame: Array, nodes: Array) -> Array:
+    """The normal (nodes, 3) at each of `nodes`. `frame` (all nodes, 3, 3) holds the principal directions."""
+    score, found = _in_frame(severity, frame), np.empty((len(nodes), 3))
+    for start in range(0, len(nodes), _NODES_AT_ONCE):
+        some = nodes[start : start + _NODES_AT_ONCE]
+        found[start : start + len(some)] = _climb_highest(score, *_lattice_peaks(score, some))
+    return np.einsum("ni,nij->nj", found, frame[nodes])
+
+
+def most_severe_on_mohrs_circle(severity: Severity, frame: Array, nodes: Array) -> Array:
+    """The same for shear under a proportional stress. `frame` runs from the highest principal value.
+
+    No plane has more shear, for its normal stress, than those on the largest of Mohr's circles. Either half of that
+    circle may hold the peak.
+    """
+    score, angles = _in_frame(severity, frame), np.radians(np.arange(2.5, 90, 5))
+    arc = np.column_stack([np.cos(angles), np.zeros(len(angles)), np.sin(angles)])
+    scores = np.column_stack([score(nodes, np.tile(normal, (len(nodes), 1)), 1.0) for normal in arc])
+    halves = scores.reshape(2 * len(nodes), len(arc) // 2)
+    seeds = halves.argmax(axis=1) + np.tile([0, len(arc) // 2], len(nodes))
+    found = _climb_highest(score, np.repeat(nodes, 2), arc[seeds], halves.max(axis=1))
+    return np.einsum("ni,nij->nj", found, frame[nodes])
+
+
+def highest_of_each(owners: Array, scores: Array, most: int = 1) -> Array:
+    """The rows that hold each owner's highest scores, by rising owner."""
+    order = np.lexsort((-scores, owners))
+    rank = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
+    return order[rank < most]
+
+
+def _in_frame(severity: Severity, frame: Array) -> Severity:
+    return lambda nodes, normals, load: severity(nodes, np.einsum("ni,nij->nj", normals, frame[nodes]), load)
+
+
+@cache
+def _lattices() -> list[Lattice]:
+    """Points on a cube, at equal angles. They are the same planes however the frame's axes are ordered or signed."""
+    lattices, before = [], np.empty((0, 3), int)
+    for size in _DIVISIONS:
+        cube = product(range(-size, size + 1), repeat=3)
+        points = np.array([point for point in cube if max(map(abs, point)) == size and point > (0, 0, 0)])
+        normals = np.tan(points * np.pi / (4 * size))
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+        row = {tuple(sign * each for each in point): at for at, point in enumerate(points.tolist()) for sign in (1, -1)}
+        near = []
+        for x, y, z in points.tolist():
+            around = product((x - 1, x, x + 1), (y - 1, y, y + 1), (z - 1, z, z + 1))
+            near.append(sorted({row[point] for point in around if point in row}))
+        padded = np.array([np.resize(each, max(map(len, near))) for each in near])
+        coarser = np.array([row[tuple(point)] for point in (2 * before).tolist()], int)
+        lattices.append(Lattice(normals, padded, coarser))
+        before = points
+    return lattices
+
+
+def _lattice_peaks(score: Severity, nodes: Array) -> tuple[Array, Array, Array]:
+    """The nodes, normals and scores of the planes that may be the most severe and have no higher neighbour."""
+    scores, rows, planes = np.empty((len(nodes), 0)), np.empty(0, int), np.empty(0, int)
+    for lattice, reach in zip(_lattices(), _REACH, strict=True):
+        wanted = np.full((len(nodes), len(lattice.normals)), not lattice.coarser.size)
+        wanted[rows[:, None], lattice.near[lattice.coarser[planes]]] = True
+        wanted[:, lattice.coarser] = False
+        known, scores = scores, np.full(wanted.shape, -np.inf)
+        scores[:, lattice.coarser] = known
+        rows, planes = np.divmod(np.flatnonzero(wanted), wanted.shape[1])
+        scores[rows, planes] = score(nodes[rows], lattice.normals[planes], 1.0)
+
+        best = scores.argmax(axis=1)
+        hopeful = scores > score(nodes, lattice.normals[best], np.cos(2 * reach))[:, None]
+        hopeful[np.arange(len(nodes)), best] = True
+        rows, planes = np.divmod(np.flatnonzero(hopeful), hopeful.shape[1])
+    peak = scores[rows, planes] >= scores[rows[:, None], lattice.near[planes]].max(axis=1)
+    rows, planes = rows[peak], planes[peak]
+    kept = highest_of_each(rows, scores[rows, planes], _MOST_CLIMBS)
+    return nodes[rows[kept]], lattice.normals[planes[kept]], scores[rows[kept], planes[kept]]
+
+
+def _climb_highest(score: Severity, nodes: Array, normals: Array, scores: Array) -> Array:
+    """Climb from every start, and return each node's highest end."""
+    radius, climbing = np.full(len(nodes), _FIRST_RADIUS), np.flatnonzero(np.isfinite(scores))
+    for _ in range(_MOST_STEPS):
+        if not len(climbing):
+            break
+        reached, height, misfit = _step(score, nodes[climbing], normals[climbing], scores[climbing], radius[climbing])
+        gain = height - scores[climbing]
+        normals[climbing[gain > 0]], scores[climbing[gain > 0]] = reached[gain > 0], height[gain > 0]
+        stalled = gain < _SETTLED
+        radius[climbing[stalled]] /= 3  # Where the paraboloid fits badly, there is a crease: look closer.
+        done = stalled & ((misfit < _SETTLED) | (radius[climbing] < _LAST_RADIUS))
+        climbing = climbing[~done & np.isfinite(height)]
+    return normals[highest_of_each(nodes, scores)]
+
+
+def _step(score: Severity, nodes: Array, normals: Array, scores: Array, radius: Array) -> tuple[Array, Array, Array]:
+    """The best of a ring of planes and of the top of the paraboloid through them; its score; and the misfit."""
+    first = np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)])
+    first /= np.linalg.norm(first, axis=1, keepdims=True)
+    first, second = radius[:, None] * first, radius[:, None] * np.cross(normals, first)
+
+    def moved(x: Array | float, y: Array | float) -> tuple[Array, Array]:
+        trial = normals + x * first + y * second
+        trial /= np.sqrt(np.einsum("ni,ni->n", trial, trial))[:, None]
+        return trial, score(nodes, trial, 1.0)
+
+    tried = [moved(np.cos(turn), np.sin(turn)) for turn in _RING]
+    rises = np.column_stack([height for _, height in tried]) - scores[:, None]
+    offset, promised, residual = _top_of_paraboloid(np.nan_to_num(rises, neginf=-1.0, posinf=1.0))
+    tried.append(moved(offset.real[:, None], offset.imag[:, None]))
+    misfit = np.maximum(residual, np.abs(tried[-1][1] - scores - promised))
+    trials, heights = (np.stack(each, axis=1) for each in zip(*tried, strict=True))
+    best = np.arange(len(nodes)), heights.argmax(axis=1)
+    return trials[best], heights[best], misfit
+
+
+def _top_of_paraboloid(rises: Array) -> tuple[Array, Array, Array]:
+    """From the rises round a unit ring: the way to the top as x + iy, the rise there, and what no paraboloid explains.
+
+    The ring's first harmonic is the slope; its mean and second harmonic are the curvature. Along an axis that is
+    level or hollow, the step is held to three radii.
+    """
+    mean, slope, twist, ripple = (np.fft.ifft(rises, axis=1)[:, order] for order in range(4))
+    flattest = np.exp(0.5j * np.angle(twist))
+    offset, promised = np.zeros(len(rises), complex), np.zeros(len(rises))
+    for axis, bend in ((flattest, mean.real + 2 * np.abs(twist)), (1j * flattest, mean.real - 2 * np.abs(twist))):
+        along = 2 * (slope / axis).real
+        distance = along / np.maximum(-2 * bend, np.abs(along) / 3 + 1e-9)
+        offset += distance * axis
+        promised += distance * (along + bend * distance)
+    return offset, promised, np.abs(ripple)
