@@ -4,11 +4,15 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fe_fatigue.core.arrays import Array
+
+_TABLE_STEP = 0.005
+_TABLED = np.arange(-16, 10, _TABLE_STEP)  # The logs of the equivalents, from the least strain to the highest stress.
 
 
 class Curve(ABC):
@@ -73,7 +77,19 @@ class PowerSum(Curve):
         self.formula = f"equivalent = {' + '.join(_term(*term, scale) for term in terms)}"
 
     def _life(self, equivalent: Array) -> Array:
-        return power_sum_root(equivalent, self.terms) / self.scale
+        """A table gives a start so close that one step of Newton's method reaches the root."""
+        place = (np.log(np.abs(equivalent)) - _TABLED[0]) / _TABLE_STEP
+        row = np.where((place > 0) & (place < len(_TABLED) - 1), place, 0).astype(int)
+        start = self._log_roots[row] + (place - row) * (self._log_roots[row + 1] - self._log_roots[row])
+        root = np.asarray(power_sum_root(equivalent, self.terms, start))
+        root[equivalent == 0] = np.inf
+        beyond = ((row == 0) | ~np.isfinite(start)) & (equivalent != 0)
+        root[beyond] = power_sum_root(equivalent[beyond], self.terms)
+        return root / self.scale
+
+    @cached_property
+    def _log_roots(self) -> Array:
+        return np.log(power_sum_root(np.exp(_TABLED), self.terms))
 
     def _equivalent(self, life: Array) -> Array:
         return np.sum([coefficient * (self.scale * life) ** exponent for coefficient, exponent in self.terms], axis=0)
@@ -165,16 +181,18 @@ def with_knees_at(curve: Curve, factor: float) -> Curve:
     return curve
 
 
-def power_sum_root(value: Array, terms: Sequence[tuple[Array | float, float]]) -> Array:
+def power_sum_root(value: Array, terms: Sequence[tuple[Array | float, float]], close: Array | None = None) -> Array:
     """The x at which the sum of coefficient x^exponent over the terms equals the value, for negative exponents.
 
     In logs the sum is convex and falling, so Newton's method, begun where the largest term alone gives the value,
     climbs to the root without overshooting. The number of steps is fixed, so no result depends on its neighbours.
+    From a log x that is `close` already, it takes one.
     """
-    logs = [(np.log(coefficient / np.abs(value)), exponent) for coefficient, exponent in terms]
-    start = log_x = np.max([-log / exponent for log, exponent in logs], axis=0)
+    log_value = np.log(np.abs(value))
+    logs = [(np.log(coefficient) - log_value, exponent) for coefficient, exponent in terms]
+    start = log_x = np.max([-log / exponent for log, exponent in logs], axis=0) if close is None else close
     exponents = [exponent for _, exponent in terms]
-    for _ in range(6 if min(exponents) / max(exponents) < 30 else 14):
+    for _ in range(1 if close is not None else 6 if min(exponents) / max(exponents) < 30 else 14):
         total, slope = 0.0, 0.0
         for log, exponent in logs:
             share = np.exp(log + exponent * log_x)

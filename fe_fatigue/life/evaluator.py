@@ -22,7 +22,6 @@ from fe_fatigue.loading.planes import shear_planes, with_critical_plane
 from fe_fatigue.loading.plasticity import notch_rule
 from fe_fatigue.loading.principal import principal_directions
 from fe_fatigue.loading.shear_counting import count_shear, shear_cycle
-from fe_fatigue.loading.shear_planes import bisectors, ordered_frame, sheared
 from fe_fatigue.loading.superposition import states_at
 from fe_fatigue.model.tensors import IDENTITY, hooke, trace
 
@@ -89,11 +88,12 @@ class Evaluator:
         instants = 2 if self.load.single_cycle else len(self.load.weights)
         return max(1, _NUMBERS_IN_A_BLOCK // (width * instants + 6 * len(self.load.steps)))
 
-    def __call__(self, states: Array, floor: Array | None = None) -> Outcome:
+    def __call__(self, states: Array, floor: Array | None = None, planes: Array | None = None) -> Outcome:
+        """`planes`, if given, are tried in place of the places' own."""
         if self.load.single_cycle:
-            worst = self.cycle(self.pairs(states))
+            worst = self.cycle(self.pairs(states), planes)
             return self.outcome(worst.equivalent, worst.status, states)
-        counting = self.count(states, floor)
+        counting = self.count(states, floor, planes)
         status = counting.worst.status | self.method.life_status(counting.spectrum)[counting.rows]
         return self._against_strength(counting.life, counting.worst.equivalent, status, states)
 
@@ -118,6 +118,14 @@ class Evaluator:
         below, at = self.method.life(self.method.spectrum(np.array([[limit / 2], [limit]]), np.array(count)))
         return min(float(at), ENDLESS) if limit > 0 and np.isinf(below) else np.inf
 
+    def planes(self, states: Array) -> Array | None:
+        """The normals (places, planes, 3) that would be tried, to be used again at a multiple of the load."""
+        if self.reduction == "von-mises":
+            return None
+        if self.load.single_cycle:
+            return self._planes(self._strained(self.pairs(states)), None)
+        return self._planes(self._strained(states), self.load)
+
     def instants(self, states: Array) -> Array:
         """The two instants of each place's most damaging cycle; one row serves all under a load of one cycle."""
         return self.load.single_cycle[0][None] if self.load.single_cycle else self.count(states).instants
@@ -125,18 +133,15 @@ class Evaluator:
     def pairs(self, states: Array, instants: Array | None = None) -> Array:
         return states_at(states, self.load.weights, self.instants(states) if instants is None else instants)
 
-    def cycle(self, pairs: Array, search: bool = True) -> Worst:
-        """The cycle between pairs of states. Without `search`, only principal planes or their bisectors are tried."""
+    def cycle(self, pairs: Array, planes: Array | None = None) -> Worst:
+        """The cycle between pairs of states."""
         pairs = self._strained(pairs)
         if self.reduction == "von-mises":
             normals = np.empty((len(pairs), 0, 3))
             ends = reductions.von_mises(pairs[:, :1], pairs[:, 1:], self.elasticity)
             ends = reductions.corrected(ends, self.rule) if self.rule else ends
         else:
-            if search:
-                normals = self._planes(pairs, None)
-            else:
-                normals = bisectors(ordered_frame(sheared(pairs))[0]) if self.shear else principal_directions(pairs)
+            normals = self._planes(pairs, None) if planes is None else planes
             ends = self._ends(pairs, normals)
         cycles = cycles_of(ends)
         equivalent = self.method.equivalent(cycles)
@@ -144,7 +149,7 @@ class Evaluator:
         flat = plane + equivalent.shape[1] * np.arange(len(plane))
         return self._worst(equivalent, cycles, flat, normals, plane)
 
-    def count(self, states: Array, floor: Array | None = None) -> Counting:
+    def count(self, states: Array, floor: Array | None = None, planes: Array | None = None) -> Counting:
         """The cycles of a history. Where the largest equivalent is below `floor`, all are raised in proportion."""
         states = self._strained(states)
         if self.reduction == "von-mises":
@@ -152,7 +157,7 @@ class Evaluator:
             normals = principal_directions(widest)
             counted = count_von_mises(states, normals, widest, self.load, self.rule, self.elasticity)
         else:
-            normals = self._planes(states, self.load)
+            normals = self._planes(states, self.load) if planes is None else planes
             counted = self._counted(states, normals)
             normals = np.repeat(normals, 2, axis=1) if self.shear else normals  # Shear is counted in two directions.
         cycles, spectrum = self._spectrum(counted)
@@ -197,8 +202,10 @@ class Evaluator:
         severity = partial(self._severity, states, load)
         if self.shear:
             return shear_planes(self.method.criterion.plane, severity, states, load)
-        frame = principal_directions(widest_pair(states, load) if load else states)
-        return with_critical_plane(severity, states, frame, load) if self.reduction == "critical-plane" else frame
+        widest = widest_pair(states, load) if load else states
+        if self.reduction == "critical-plane":
+            return with_critical_plane(severity, states, widest, load)
+        return principal_directions(widest)
 
     def _ends(self, pairs: Array, normals: Array) -> reductions.Ends:
         return shear_cycle(pairs, normals) if self.shear else reductions.on_planes(pairs, normals, self.rule)
@@ -214,10 +221,14 @@ class Evaluator:
         for part in slices(len(places), 4 * self.block_size):
             some, planes = factor * states[places[part]], normals[part, None].copy()
             if load:
-                spectrum = self._spectrum(self._counted(some, planes))[1]
-                scores[part] = _ranked(self.method.life(spectrum), spectrum.largest).reshape(len(some), -1).max(axis=1)
+                cycles, spectrum = self._spectrum(self._counted(some, planes))
+                found = _ranked(self.method.life(spectrum), spectrum.largest)
             else:
-                scores[part] = _USUAL_SLOPE * np.log(self.method.equivalent(cycles_of(self._ends(some, planes)))[:, 0])
+                cycles = cycles_of(self._ends(some, planes))
+                found = _USUAL_SLOPE * np.log(self.method.equivalent(cycles)[:, 0])
+            harmless = np.flatnonzero(found == -np.inf)  # Lead the search to a narrow patch of planes in tension.
+            found[harmless] = 10 * _NO_DAMAGE + np.arcsinh(cycles.max_stress[harmless].max(axis=1))
+            scores[part] = found.reshape(len(some), -1).max(axis=1)
         return scores
 
 

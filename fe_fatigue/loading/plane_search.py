@@ -65,6 +65,13 @@ def most_severe_on_mohrs_circle(severity: Severity, frame: Array, nodes: Array) 
     return np.einsum("ni,nij->nj", found, frame[nodes])
 
 
+def climbed(severity: Severity, frame: Array, nodes: Array, start: Array) -> Array:
+    """The same where the most severe plane is known to be close to the normals `start`."""
+    start = np.einsum("nij,nj->ni", frame[nodes], start)
+    score = _in_frame(severity, frame)
+    return np.einsum("ni,nij->nj", _climb_highest(score, nodes, start, score(nodes, start, 1.0)), frame[nodes])
+
+
 def highest_of_each(owners: Array, scores: Array, most: int = 1) -> Array:
     """The rows that hold each owner's highest scores, by rising owner."""
     order = np.lexsort((-scores, owners))

@@ -3,15 +3,17 @@
 `states` is (nodes, steps, 6 or 12). Each function returns normals (nodes, planes, 3).
 
 A node whose stress only grows and shrinks is proportional. Its principal frame holds the answer, or nearly, so only
-the other nodes, whose stress is `turning`, get the whole search.
+the other nodes, whose stress is `turning`, can need a search. For a criterion of normal stress, a bound then shows for
+most of those that no plane can beat a principal one, or that only a plane close to it can.
 """
 
 import numpy as np
 
 from fe_fatigue.core.arrays import Array, compiled
 from fe_fatigue.loading.load import Load
-from fe_fatigue.loading.plane_search import Severity, most_severe_on_mohrs_circle, most_severe_plane
-from fe_fatigue.loading.principal import TIE
+from fe_fatigue.loading.plane_bound import room_to_gain
+from fe_fatigue.loading.plane_search import Severity, climbed, most_severe_on_mohrs_circle, most_severe_plane
+from fe_fatigue.loading.principal import TIE, principal_directions
 from fe_fatigue.loading.shear_planes import (
     largest_shear_planes,
     ordered_frame,
@@ -20,14 +22,21 @@ from fe_fatigue.loading.shear_planes import (
     with_busiest_plane,
 )
 
+_NO_GAIN = 2e-4  # In stress: under 0.5% in life on any slope up to 25.
+_ONE_HILL = np.radians(15)  # A cone this narrow is finer than the lattices' hills, and is only climbed.
 
-def with_critical_plane(severity: Severity, states: Array, frame: Array, load: Load | None) -> Array:
-    """For a criterion of normal stress: the principal `frame`, and the most severe plane.
+
+def with_critical_plane(severity: Severity, states: Array, widest: Array, load: Load | None) -> Array:
+    """For a criterion of normal stress: the principal planes of the `widest` pair of states, and the most severe plane.
 
     With no `load`, here and below, the states are the two ends of one cycle.
     """
-    nodes, found = np.flatnonzero(_turning(states, load)), frame[:, :1].copy()
-    found[nodes, 0] = most_severe_plane(severity, frame, nodes)
+    frame, turning = principal_directions(widest), np.flatnonzero(_turning(states, load))
+    axis, gain, cone = room_to_gain(states[turning], widest[turning], frame[turning], load)
+    near, far = (gain > _NO_GAIN) & (cone < _ONE_HILL), ~(gain <= _NO_GAIN) & ~(cone < _ONE_HILL)
+    found = frame[:, :1].copy()
+    found[turning[near], 0] = climbed(severity, frame, turning[near], axis[near])
+    found[turning[far], 0] = most_severe_plane(severity, frame, turning[far])
     return np.hstack([frame, found])
 
 

@@ -16,7 +16,6 @@ from fe_fatigue.core.arrays import Array, compiled
 from fe_fatigue.loading.counting import Counted, joined
 from fe_fatigue.loading.load import History, Load
 from fe_fatigue.loading.principal import normal_components
-from fe_fatigue.loading.rainflow import rainflow
 from fe_fatigue.loading.reductions import NO_STRAIN, Ends, on_planes
 from fe_fatigue.loading.superposition import signals
 
@@ -42,8 +41,9 @@ def _count(normal: list[Array], shear: list[Array], history: History) -> Counted
     weights = history.weights.T.copy()
     paths = [(signals(u, weights), signals(v, weights)) for u, v in shear]
     resolved = _along_and_across(*paths[-1])
-    start, end, count = rainflow(resolved, history.repeats)
-    extremes = [each for part in normal for each in _loop_extremes(signals(part, weights), resolved, start, end, count)]
+    start, end, count = history.cycles(resolved)
+    loops = count if history.counts is None else np.full(count.shape, 0.5)  # A table's cycles go there and back.
+    extremes = [each for part in normal for each in _loop_extremes(signals(part, weights), resolved, start, end, loops)]
     return Counted(_with_shear(Ends(*extremes), [_chords(*path, start, end) for path in paths]), start, end, count)
 
 
