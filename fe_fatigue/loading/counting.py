@@ -62,7 +62,7 @@ def _on_planes(parts: list[Array], history: History, rule: NotchRule | None) -> 
     if rule:
         stress, extra = history.followed(rule, series[0])
         series = [stress, *(strain + extra for strain in series[1:])]
-    return Counted(Ends(*(_take(each, at) for each in series for at in (start, end))), start, end, count)
+    return Counted(Ends(*(at_instants(each, at) for each in series for at in (start, end))), start, end, count)
 
 
 def count_von_mises(
@@ -87,7 +87,7 @@ def count_von_mises(
         ends = von_mises(first, second, elasticity)
         if rule:
             stress, extra = history.followed(rule, signal)
-            shifts = [(_take(each, start) + _take(each, end)) / 2 for each in (stress - signal, extra)]
+            shifts = [(at_instants(each, start) + at_instants(each, end)) / 2 for each in (stress - signal, extra)]
             ends = _loops(ends, rule, *shifts)
         counted.append(Counted(ends, start, end, count))
     return joined(counted, load)
@@ -118,7 +118,7 @@ def joined(counted: list[Counted], load: Load) -> Counted:
 
 
 @compiled
-def _take(series: Array, instants: Array) -> Array:
+def at_instants(series: Array, instants: Array) -> Array:
     values = np.empty(instants.shape)
     for row in range(len(instants)):
         for index in range(instants.shape[1]):

@@ -26,7 +26,7 @@ _LEAST_SLOPE = 3.0
 
 
 def room_to_gain(states: Array, widest: Array, frame: Array, load: Load | None) -> tuple[Array, Array, Array]:
-    """At each node: the lead's axis (n, 3), the most by which a plane can pass it, and the angle within which it must lie.
+    """The lead's axis (n, 3), the most by which a plane can pass it, and the angle within which that plane lies.
 
     The last two are infinite where nothing can be said. With no `load`, the states are the two ends of one cycle.
     """

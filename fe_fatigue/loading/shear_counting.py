@@ -1,23 +1,26 @@
 """Cycles of shear on a plane, and the normal stress and strain that go with them.
 
 Shear on a plane is a vector, and a history draws a path with it. The path is resolved along its longest chord, and
-that signal is rainflow counted. So is the signal across the chord, since smaller cycles may run that way; each plane
-therefore gives two rows of cycles. A cycle's shear range is the distance between its two ends on the path. Its normal
+that signal is rainflow counted. Smaller cycles may run another way, so the path is counted a second time, along the
+direction of the cycles that show across the chord. Each plane therefore gives two rows of cycles. A cycle's normal
 stress and strain are the highest and lowest that occur while its loop is open.
 
 A criterion that uses strain is counted on the shear strain, and any other on the shear stress.
 """
 
 import math
+from itertools import chain
 
 import numpy as np
 
 from fe_fatigue.core.arrays import Array, compiled
-from fe_fatigue.loading.counting import Counted, joined
+from fe_fatigue.loading.counting import Counted, at_instants, joined
 from fe_fatigue.loading.load import History, Load
 from fe_fatigue.loading.principal import normal_components
 from fe_fatigue.loading.reductions import NO_STRAIN, Ends, on_planes
 from fe_fatigue.loading.superposition import signals
+
+_SLOPE = 5  # Cycles are weighed by this power of their range, as on a usual curve.
 
 
 def shear_cycle(pairs: Array, normals: Array) -> Ends:
@@ -40,17 +43,21 @@ def _count(normal: list[Array], shear: list[Array], history: History) -> Counted
         return _count_straight_path(normal, shear, history.weights, *history.shared_cycles)
     weights = history.weights.T.copy()
     paths = [(signals(u, weights), signals(v, weights)) for u, v in shear]
-    resolved = _along_and_across(*paths[-1])
-    start, end, count = history.cycles(resolved)
+    chord = _longest_chords(*paths[-1])
+    across = chord[:, ::-1] * [-1.0, 1.0]
+    other = _main_direction(*paths[-1], across, *history.cycles(_resolved(*paths[-1], across[:, None].copy())))
+    resolved = [_resolved(*path, np.stack([chord, other], axis=1)) for path in paths]
+    start, end, count = history.cycles(resolved[-1])
     loops = count if history.counts is None else np.full(count.shape, 0.5)  # A table's cycles go there and back.
-    extremes = [each for part in normal for each in _loop_extremes(signals(part, weights), resolved, start, end, loops)]
-    return Counted(_with_shear(Ends(*extremes), [_chords(*path, start, end) for path in paths]), start, end, count)
+    extremes = [_loop_extremes(signals(part, weights), resolved[-1], start, end, loops) for part in normal]
+    ranges = [np.abs(at_instants(each, start) - at_instants(each, end)) for each in resolved]
+    return Counted(_with_shear(Ends(*chain(*extremes)), ranges), start, end, count)
 
 
 def _count_straight_path(
     normal: list[Array], shear: list[Array], weights: Array, start: Array, end: Array, count: Array
 ) -> Counted:
-    """Where one factor drives the load, a cycle's ends say all, and nothing runs across the chord."""
+    """Where one factor drives the load, a cycle's ends say all, and both directions are the same."""
 
     def both_directions(values: Array, at: Array) -> Array:
         return np.repeat(signals(values, at.T.copy()), 2, axis=0)
@@ -113,25 +120,42 @@ def _longest_chord(u: Array, v: Array, radii: Array) -> tuple[float, float]:
 
 
 @compiled
-def _along_and_across(u: Array, v: Array) -> Array:
-    """Two rows for each path: it resolved along its longest chord, and across it."""
-    resolved, radii = np.empty((2 * len(u), u.shape[1])), np.empty(u.shape[1])
+def _longest_chords(u: Array, v: Array) -> Array:
+    directions, radii = np.empty((len(u), 2)), np.empty(u.shape[1])
     for path in range(len(u)):
-        cos, sin = _longest_chord(u[path], v[path], radii)
+        directions[path, 0], directions[path, 1] = _longest_chord(u[path], v[path], radii)
+    return directions
+
+
+@compiled
+def _resolved(u: Array, v: Array, directions: Array) -> Array:
+    """A row for each path and each of its `directions` (paths, directions, 2)."""
+    each = directions.shape[1]
+    resolved = np.empty((each * len(u), u.shape[1]))
+    for row in range(len(resolved)):
+        path = row // each
+        cos, sin = directions[path, row % each, 0], directions[path, row % each, 1]
         for instant in range(u.shape[1]):
-            resolved[2 * path, instant] = cos * u[path, instant] + sin * v[path, instant]
-            resolved[2 * path + 1, instant] = cos * v[path, instant] - sin * u[path, instant]
+            resolved[row, instant] = cos * u[path, instant] + sin * v[path, instant]
     return resolved
 
 
 @compiled
-def _chords(u: Array, v: Array, start: Array, end: Array) -> Array:
-    lengths = np.empty(start.shape)
-    for row in range(len(start)):
+def _main_direction(u: Array, v: Array, along: Array, start: Array, end: Array, count: Array) -> Array:
+    """The mean direction, weighed by damage, in which the cycles that were counted `along` really run."""
+    directions = along.copy()
+    for path in range(len(u)):
+        sum_u, sum_v = 0.0, 0.0
         for cycle in range(start.shape[1]):
-            path, a, b = row // 2, start[row, cycle], end[row, cycle]
-            lengths[row, cycle] = math.sqrt((u[path, a] - u[path, b]) ** 2 + (v[path, a] - v[path, b]) ** 2)
-    return lengths
+            a, b = start[path, cycle], end[path, cycle]
+            change_u, change_v = u[path, a] - u[path, b], v[path, a] - v[path, b]
+            seen = change_u * along[path, 0] + change_v * along[path, 1]
+            weight = count[path, cycle] * seen * abs(seen) ** (_SLOPE - 2)
+            sum_u, sum_v = sum_u + weight * change_u, sum_v + weight * change_v
+        length = math.hypot(sum_u, sum_v)
+        if length > 0:
+            directions[path, 0], directions[path, 1] = sum_u / length, sum_v / length
+    return directions
 
 
 @compiled

@@ -2,8 +2,15 @@
 
 import numpy as np
 from numba import njit
+from scipy.spatial.transform import Rotation
 
-from fe_fatigue.model.tensors import to_matrix
+from fe_fatigue.model.tensors import from_matrix, to_matrix
+
+
+def turned(steps, seed=0):
+    """Tensors (..., nodes, 6) in other axes, which differ from node to node."""
+    turns = Rotation.random(np.shape(steps)[-2], random_state=seed).as_matrix()
+    return from_matrix(turns @ to_matrix(np.asarray(steps)) @ turns.swapaxes(1, 2))
 
 
 def hemisphere(count):
@@ -34,7 +41,7 @@ def longest_chord(shear):
     return np.sqrt((square[:, None] + square[..., None] - 2 * shear @ shear.transpose(0, 2, 1)).max(axis=(1, 2)))
 
 
-@njit
+@njit(cache=True)
 def closed_cycles(signals):
     """The lower and the upper end of each cycle of repeating signals, by the four-point rule. Padding is 0 to 0."""
     ends = np.zeros((2, *signals.shape))

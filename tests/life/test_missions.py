@@ -67,23 +67,6 @@ def test_von_mises_evaluates_the_pairs_of_that_plane():
     assert result.life == pytest.approx([1 / sum(damage(each)) for each in histories])
 
 
-def test_critical_plane_is_within_a_hundredth_of_a_dense_search():
-    model, loading, histories = random_case(40, samples=24, seed=3)
-    found = assess(model, loading=loading, criterion="goodman", reduction="critical-plane").life
-    turns, height = np.arange(20000) * np.pi * (3 - 5**0.5), (np.arange(20000) + 0.5) / 20000
-    normals = np.column_stack([np.sqrt(1 - height**2) * np.cos(turns), np.sqrt(1 - height**2) * np.sin(turns), height])
-    from fe_fatigue.loading.rainflow import rainflow as count
-
-    for life, history in zip(found, histories, strict=True):
-        signals = np.einsum("pi,tij,pj->pt", normals, to_matrix(history), normals, optimize=True).copy()
-        start, end, counts = count(signals, True)
-        first, second = (np.take_along_axis(signals, at, axis=1) for at in (start, end))
-        with np.errstate(divide="ignore"):
-            dense = 1 / (counts * goodman_damage(np.abs(first - second) / 2, (first + second) / 2)).sum(axis=1).max()
-        assert life == pytest.approx(dense, rel=0.01)
-    assert (found < 0.9 * assess(model, loading=loading, criterion="goodman").life).any()
-
-
 def test_a_repeated_history_gives_the_same_life_wherever_it_starts():
     model, sequence = random_case(20, channels=5)[0], [1, 2, 3, 2, 4, 5, 3]
     lives = [assess(model, loading=ff.Loading(steps=np.roll(sequence, by)), criterion="swt").life for by in range(7)]
@@ -103,6 +86,7 @@ def test_a_two_step_mission_equals_the_single_cycle(method):
 
 CONSTANTS = {"youngs_modulus": 2e5, "poissons_ratio": 0.3, "yield_strength": 900, "true_fracture_strength": 1500}
 CONSTANTS |= {"gamma": 0.6, "m": 1.5, "n": -0.3, "sensitivity": 0.3, "w": 0.7}
+CONSTANTS |= {"findley_k": 0.3, "fatemi_socie_k": 1.0, "brown_miller_s": 0.5}
 
 
 @pytest.mark.parametrize(
