@@ -104,6 +104,10 @@ class TwoTerm(PowerSum):
         super().__init__([(first, b), (second, c)], scale, keys)
         self.coefficient, self.exponent = first, b
 
+    def _life(self, equivalent: Array) -> Array:
+        """Without the table: a fit makes thousands of these curves, and may try any exponents."""
+        return power_sum_root(equivalent, self.terms) / self.scale
+
 
 class Tabulated(Curve):
     """Points of cycles and amplitude, by rising life, joined by straight lines in logs. The end lines go on."""
