@@ -91,7 +91,7 @@ class Evaluator:
     def __call__(self, states: Array, floor: Array | None = None, planes: Array | None = None) -> Outcome:
         """`planes`, if given, are tried in place of the places' own."""
         if self.load.single_cycle:
-            worst = self.cycle(self.pairs(states), planes=planes)
+            worst = self.cycle(self.pairs(states), planes)
             return self.outcome(worst.equivalent, worst.status, states)
         counting = self.count(states, floor, planes)
         status = counting.worst.status | self.method.life_status(counting.spectrum)[counting.rows]
@@ -133,7 +133,7 @@ class Evaluator:
     def pairs(self, states: Array, instants: Array | None = None) -> Array:
         return states_at(states, self.load.weights, self.instants(states) if instants is None else instants)
 
-    def cycle(self, pairs: Array, search: bool = True, planes: Array | None = None) -> Worst:
+    def cycle(self, pairs: Array, planes: Array | None = None) -> Worst:
         """The cycle between pairs of states."""
         pairs = self._strained(pairs)
         if self.reduction == "von-mises":
@@ -141,7 +141,6 @@ class Evaluator:
             ends = reductions.von_mises(pairs[:, :1], pairs[:, 1:], self.elasticity)
             ends = reductions.corrected(ends, self.rule) if self.rule else ends
         else:
-            planes = planes if search or self.shear else principal_directions(pairs)
             normals = self._planes(pairs, None) if planes is None else planes
             ends = self._ends(pairs, normals)
         cycles = cycles_of(ends)

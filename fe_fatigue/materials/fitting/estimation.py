@@ -88,6 +88,14 @@ def fit_to_curve(equivalent: Equivalent, tests: Specimens, curve: Curve, free: S
     return _estimate(lambda values: equivalent(values) / size, target / size, tests.runout, list(map(_own, free)))
 
 
+def fit_to_lives(life: Equivalent, tests: Specimens, free: Sequence[Constant]) -> Estimate:
+    """Least squares in log life, where `life` gives the tests' predicted lives."""
+    unknowns = list(map(_own, free))
+    return _estimate(
+        lambda values: np.minimum(np.log10(life(values)), 99.0), np.log10(tests.life), tests.runout, unknowns
+    )
+
+
 def _own(constant: Constant, start: float | None = None) -> _Unknown:
     low, high = constant.bounds
     return _Unknown(

@@ -17,11 +17,13 @@ from fe_fatigue.criteria.base import Criterion
 from fe_fatigue.criteria.curves import OWN
 from fe_fatigue.materials.fitting.estimation import CURVES
 from fe_fatigue.materials.fitting.procedure import Procedure, plan
-from fe_fatigue.materials.fitting.reading import CONDITIONS, PROPERTIES, read_specimens
+from fe_fatigue.materials.fitting.reading import CONDITIONS, PROPERTIES
 from fe_fatigue.materials.fitting.regression import Undetermined
 from fe_fatigue.materials.fitting.scores import DetailedFit, score
 from fe_fatigue.materials.fitting.selection import selected
+from fe_fatigue.materials.fitting.shear_procedure import plan_shear
 from fe_fatigue.materials.fitting.specimens import Specimens
+from fe_fatigue.materials.fitting.torsion_tests import read_tests
 from fe_fatigue.materials.keys import check, checked, doubts, is_finite_number
 from fe_fatigue.tables import read_table, table_of
 
@@ -52,18 +54,26 @@ def fit_table(
     given = _given(constants, conditions, shape)
     table = read_table(tests) if isinstance(tests, str | PathLike) else table_of(tests)
     where = where or {}
-    groups, warnings = read_specimens(selected(table, where), conditions)
+    groups, torsion, warnings = read_tests(selected(table, where), conditions)
     fitted, refusals, left_out = FittedTable(table.path, where=where), [], []
     fitted.warnings += warnings + doubts(given)
+    if unmatched := [f"{each:g} C" for each in torsion if each not in groups]:
+        fitted.warnings.append(
+            f"The torsion tests at {', '.join(unmatched)} are left out: no axial test was made there."
+        )
     if len(groups) > 1 and given:
         fitted.warnings.append(f"One value of {', '.join(f'`{key}`' for key in given)} serves every temperature.")
     for temperature, group in groups.items():
         if twice := [key for key in given if key in group.values]:
             raise InputError(f"{table.path}: has a column for `{twice[0]}` already. Do not give it as well.")
         shared = {key: float(group.values[key].mean()) for key in PROPERTIES if key in group.values} | given
-        found, reasons = _fit_group(
-            asked, group, temperature, shared, partial(plan, shape=shape, through=through_ratio)
-        )
+        planner = partial(_plan, torsion=torsion.get(temperature), shape=shape, through=through_ratio)
+        found, reasons = _fit_group(asked, group, temperature, shared, planner)
+        if temperature in torsion and any(each.tests == len(group) for each in found):
+            fitted.warnings.append(
+                "Only the shear criteria take the torsion tests, so they are listed first. "
+                "The others are fitted and scored on the axial tests alone."
+            )
         fitted.fits += sorted(found, key=_rank)
         if found:
             fitted.shared[temperature] = shared
@@ -77,7 +87,7 @@ def fit_table(
             )
     if not fitted.fits or set(asked) - {each.criterion for each in fitted.fits}:
         raise InputError("\n  ".join([f"{table.path}: cannot be fitted.", *refusals, *warnings]))
-    fitted.warnings += left_out
+    fitted.warnings = list(dict.fromkeys(fitted.warnings + left_out))
     return fitted
 
 
@@ -111,12 +121,25 @@ def _given(constants: Mapping[str, Any], conditions: Mapping[str, Any], shape: s
     return given
 
 
+def _plan(
+    criterion: Criterion,
+    axial: Specimens,
+    given: Mapping[str, Any],
+    torsion: Specimens | None,
+    shape: str,
+    through: float | None,
+) -> tuple[Procedure, Specimens]:
+    if criterion.uses_shear:
+        return plan_shear(criterion, axial, torsion, given, shape)
+    return plan(criterion, axial, given, shape, through), axial
+
+
 def _fit_group(
     asked: list[str],
     tests: Specimens,
     temperature: float | None,
     shared: dict[str, Any],
-    planner: Callable[..., Procedure],
+    planner: Callable[..., tuple[Procedure, Specimens]],
 ) -> tuple[list[DetailedFit], dict[str, Undetermined]]:
     """The fits at one temperature, and why each of the other criteria could not be fitted."""
     found: list[DetailedFit] = []
@@ -130,7 +153,7 @@ def _fit_group(
                 if each.name in shared:
                     check(each, shared[each.name], "fit")
             with np.errstate(all="ignore"):
-                found.append(score(planner(criterion, tests, shared), tests, temperature))
+                found.append(score(*planner(criterion, tests, shared), temperature))
         except Undetermined as error:
             reasons[name] = error
         except InputError as error:
@@ -138,5 +161,6 @@ def _fit_group(
     return found, reasons
 
 
-def _rank(fit: DetailedFit) -> tuple[int, float, float]:
-    return fit.unpredicted, math.inf if math.isnan(fit.leave_one_out) else round(fit.leave_one_out, 6), round(fit.sd, 6)
+def _rank(fit: DetailedFit) -> tuple[int, int, float, float]:
+    unseen = math.inf if math.isnan(fit.leave_one_out) else round(fit.leave_one_out, 6)
+    return -fit.tests, fit.unpredicted, unseen, round(fit.sd, 6)

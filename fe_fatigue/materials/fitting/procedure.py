@@ -64,7 +64,7 @@ class Procedure:
         if "youngs_modulus" in tests.values and not isinstance(self.criterion, CoffinManson):
             constants["youngs_modulus"] = tests.values["youngs_modulus"]
         try:
-            result = np.asarray(self.criterion.equivalent(tests.cycles(vary), constants), dtype=float)
+            result = np.asarray(self.evaluated(tests, constants, vary), dtype=float)
             if result.shape != (len(tests),):
                 raise ValueError(f"it returned the shape {result.shape} for {len(tests)} cycles")
             if not (result >= 0).all() and all(values.get(each.name) == each.fit for each in self.free):
@@ -75,6 +75,9 @@ class Procedure:
             origin = registry().find("criteria", self.criterion.name).origin
             raise Undetermined(f"it failed ({type(error).__name__}: {error}). Correct it in {origin}") from error
         return result
+
+    def evaluated(self, tests: Specimens, constants: Constants, vary: str) -> Array:
+        return self.criterion.equivalent(tests.cycles(vary), constants)
 
     def start(self) -> dict[str, float]:
         """Constants with which the criterion can be tried before it is fitted."""
@@ -116,7 +119,7 @@ def plan(
     free = [each for each in criterion.constants if each.fit is not None and each.name not in given]
     knee = shape == "knee" and not isinstance(criterion, CoffinManson)
     procedure = Procedure(criterion, dict(given), "power" if shape == "knee" else shape, free, None, [], knee)
-    _check_needs(procedure, tests)
+    check_needs(procedure, tests, isinstance(criterion, CoffinManson) or procedure.takes_intercept)
     levels = [] if tests.ratio is None else sorted(set(tests.ratio[~tests.runout]))
     if through is not None:
         levels = [each for each in levels if abs(each - through) <= SAME_RATIO][:1]
@@ -144,10 +147,11 @@ def plan(
     return procedure
 
 
-def _check_needs(procedure: Procedure, tests: Specimens) -> None:
+def check_needs(procedure: Procedure, tests: Specimens, finds_strain_life: bool) -> None:
+    """Refuses tests that do not give all that the criterion reads, and constants that are neither given nor found."""
     criterion, start = procedure.criterion, procedure.start()
     found = {each.name for each in procedure.free}
-    if isinstance(criterion, CoffinManson) or procedure.takes_intercept:
+    if finds_strain_life:
         found |= set(start)
     needed = [each for each in criterion.constants if each.default is None and not each.optional]
     missing = [each.name for each in needed if each.name not in found and each.name not in procedure.given]

@@ -151,6 +151,8 @@ def _cautions(procedure: Procedure, tests: Specimens, values: dict[str, float], 
     if unpredicted.any():
         rows = rows_text(tests.rows[unpredicted])
         yield f"It gives an infinite life, or none, to a failure ({rows}), which its sd leaves out."
+    if procedure.criterion.uses_shear:
+        return
     flags = procedure.criterion.status(tests.cycles(), procedure.constants(values))
     if np.any((flags & Status.EXPONENT_CLAMPED.value) * (tests.ratio != -1)):
         yield "Its exponent leaves 0 to 1 at some tests. They are scored with it held there, as in a run."
