@@ -12,13 +12,15 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.units import STRESS
 from fe_fatigue.loading.record import Record
 from fe_fatigue.tables import Column, Table
+from fe_fatigue.tables.cells import decimal_marks
 from fe_fatigue.tables.unit_names import stress_unit_named
 
 _COUNT = re.compile(
     r"(?:(?:n|no|nr|num|number)(?:of)?|applied|load)?(?:cycles|counts?|repeats|reps|repetitions|occurr?ences|reversals)"
-    r"(?:applied|counts?|ni?|per\w+)?|cyclecounts?|ni?|ncycle|number|anzahl|häufigkeit|zyklen|lastwechsel"
+    r"(?:applied|counts?|ni?|(?:per|in)\w+|year|day|hour|flight|block)?|cyclecounts?|ni?|ncycle|number|anzahl|häufigkeit|zyklen|lastwechsel"
     r"|(?:last|schwing)spiel(?:e|zahl)|циклы|числоциклов"
 )
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _CUMULATIVE = re.compile(r"cum|exceedance|summenh")
 _PARTS = {  # A word that stands beside the quantity's name, then the usual symbols.
     "max": "max|maximum|peak|upper|high|oberspannung|(?:s|σ|sigma|ε|eps|f|p)max",
@@ -72,7 +74,8 @@ def read_blocks(table: Table, count: Column, column: str | int | None) -> Record
         warnings.append(f"{table.path} gives no mean, so the cycles are taken as fully reversed. Add a `mean` column.")
         values["mean"] = np.zeros(len(table))
     high, low = _extremes(table, parts, values)
-    counts = _counts(table, count)
+    counts, notes = _counts(table, count)
+    warnings += notes
     real = counts > 0
     if not (real & (high > low)).any():
         raise InputError(f"{table.path} has no block with both a count and a range above 0. Fill them in.")
@@ -182,20 +185,26 @@ def _extremes(table: Table, parts: Parts, values: dict[str, Array]) -> tuple[Arr
     return high, low
 
 
-def _counts(table: Table, column: Column) -> Array:
-    counts, unit = table.numbers(column), "".join(_words(column.unit or "1"))
+def _counts(table: Table, column: Column) -> tuple[Array, list[str]]:
+    """With a warning where 1,000 or 1.000 is read as a thousand, since no other cell shows the decimal mark."""
+    cells, warnings = table.texts(column), []
+    grouped = [cell for cell in cells if _GROUPED.fullmatch(cell)]
+    if grouped and not decimal_marks(cell for each in table.columns for cell in table.texts(each)):
+        cells = [re.sub("[.,]", "", cell) if _GROUPED.fullmatch(cell) else cell for cell in cells]
+        warnings.append(
+            f"{table.path}: the count '{grouped[0]}' is read as {re.sub('[.,]', '', grouped[0])}. "
+            "If it is a fraction, write it with another number of decimals."
+        )
+    counts, unit = table.parse(column, cells), "".join(_words(column.unit or "1"))
     if unit != "1" and not _COUNT.fullmatch(unit) and not unit.startswith("per"):
         raise table.column_error(column, f"is in '{column.unit}'. Give the number of cycles in one repeat.")
     if (negative := counts < 0).any():
         raise table.error(int(negative.argmax()), column, "a count cannot be negative. Correct it.")
-    cells = table.texts(column)
     for index, cell in enumerate(cells):
         if "%" in cell:
             raise table.error(index, column, f"'{cell}' is a share. Give the number of cycles in one repeat.")
-        if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) and counts[index] < 1000 and any(map(str.isdigit, cells)):
-            raise table.error(index, column, f"'{cell}' could hold a separator of thousands. Write it without one.")
     if is_counter(counts) and _words(column.name)[-1] not in ("count", "counts") and np.diff(counts).all():
         raise table.column_error(
             column, "rises by one a row, so it may only number the cycles. If it holds their counts, head it `count`."
         )
-    return counts / 2 if "reversals" in (unit, *_words(column.name)) else counts
+    return counts / 2 if "reversals" in (unit, *_words(column.name)) else counts, warnings

@@ -18,6 +18,9 @@ from fe_fatigue.tables.timestamps import elapsed_seconds, is_timestamp, names_a_
 _LABEL = re.compile(
     r"(?i)#|no\.?|nr\.?|(?:index|row|point|sample|record|scan|phase|event|note|remark|comment|description)s?"
 )
+_NOTED_UNIT = re.compile(
+    r"(?i)\W*(?:(?:stress|strain|load|y)[ _])?(?:units?|einheit)\s*[:=][\s,;]*([^\s,;\"]+)[\s,;\"]*"
+)
 # A bad first value, which would pass for the header of a single column.
 _SPOILT = re.compile(
     r"(?i)[-+]?(?:nan|inf|infinity|∞)|n/?a|null|none|error|[-–—?]+|#\S+"
@@ -42,7 +45,7 @@ def read_load_table(path: Path) -> Table:
 
 def read_record(table: Table, column: str | int | None) -> Record:
     clocks, count = _clocks(table), count_column(table)
-    if count and not clocks:
+    if count and not (clocks and _is_timed(table, clocks)):
         if describes_cycles(table):
             return read_blocks(table, count, column)
         if not is_counter(table.numbers(count)) and (column is None or table.column(column) is not count):
@@ -52,6 +55,14 @@ def read_record(table: Table, column: str | int | None) -> Record:
                 "`min`. If the table is a history, add a `time` column or remove this one.",
             )
     return _history(table, _load_column(table, column, clocks, count), clocks, count)
+
+
+def _is_timed(table: Table, clocks: list[Column]) -> bool:
+    """Beside blocks, a column of times gives their durations, which rise and fall, and T their temperatures."""
+    if not describes_cycles(table):
+        return True
+    steps = np.diff(_times(table, clocks)[1])
+    return clocks[0].header != "T" and bool((steps >= 0).all() and steps.any())
 
 
 def _clocks(table: Table) -> list[Column]:
@@ -73,7 +84,7 @@ def _load_column(table: Table, column: str | int | None, clocks: list[Column], c
     if len(loads) != 1:
         names = ", ".join(repr(each.header or each.number) for each in table.columns)
         found = "several columns" if loads else "no column that looks like a load"
-        blocks = " If its rows are blocks of cycles, head their number `count`." * describes_cycles(table)
+        blocks = f" {_if_blocks(clocks, count)}" * describes_cycles(table)
         raise InputError(f"{table.path} has {found} ({names}). Set `column` to the load's name or number.{blocks}")
     return loads[0]
 
@@ -86,14 +97,27 @@ def _history(table: Table, load: Column, clocks: list[Column], count: Column | N
     times = None
     if clocks := [each for each in clocks if each is not load]:
         clock, times = _times(table, clocks)
+        if np.isnan(times).any():
+            table.refuse_totals()
         warnings += about_times(table, clock, times)
         times = times if (np.diff(times, prepend=times[0]) >= 0).all() else None
     if describes_cycles(table) and count is not load and (count or not clocks):
-        remedy = f"remove the column '{clocks[0].header}'" if count and clocks else "add a `count` column"
-        warnings.append(f"{table.path} is counted as a history. If each row is a block of cycles, {remedy}.")
+        warnings.append(f"{table.path} is counted as a history. {_if_blocks(clocks, count)}")
     source = f"{table.path}, column '{load.header}'" if load.header else str(table.path)
-    unit = load.unit or (load.name if len(load.name) > 1 and is_unit(load.name) and load.name != "strain" else None)
-    return Record(values, source, load.name if load.header else "", unit, times, warnings=warnings)
+    return Record(values, source, load.name if load.header else "", _unit(table, load), times, warnings=warnings)
+
+
+def _if_blocks(clocks: list[Column], count: Column | None) -> str:
+    remedy = f"remove the column '{clocks[0].header}'" if count and clocks else "head their number `count`"
+    return f"If its rows are blocks of cycles, {remedy}."
+
+
+def _unit(table: Table, load: Column) -> str | None:
+    """The header's; or the header itself; or that of a line such as "Unit: ksi" above the table."""
+    if load.unit or (len(load.name) > 1 and is_unit(load.name) and load.name.casefold() != "strain"):
+        return load.unit or load.name
+    noted = {found[1] for line in table.heading if (found := _NOTED_UNIT.fullmatch(line))}
+    return noted.pop() if len(noted) == 1 else None
 
 
 def _times(table: Table, clocks: list[Column]) -> tuple[Column, Array]:

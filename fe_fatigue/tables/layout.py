@@ -9,6 +9,7 @@ from pathlib import Path
 
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.tables.cells import is_number, is_unit, name_and_unit
+from fe_fatigue.tables.timestamps import is_timestamp
 
 SAMPLE = 500  # Lines that are looked at.
 SINGLE = "\0"  # The delimiter of a table with one column.
@@ -130,7 +131,7 @@ def find_delimiter(sample: list[str], lines: list[str], path: Path) -> str:
 
 def _is_several_columns(delimiter: str, words: list[str], lines: list[str], path: Path) -> bool:
     """Decides rows such as 1,5 or 12 500, which are one number or two."""
-    data = [line for line in lines if re.match(r"\s*[-+−]?\d", line)]
+    data = [line for line in lines if re.match(r"\s*[-+−]?\d", line) and not is_timestamp(line.strip())]
     if not all(map(is_number, data)):
         return True
     rows = [split(line, delimiter) for line in data]

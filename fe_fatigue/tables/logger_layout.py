@@ -12,10 +12,12 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.tables.cells import is_number, is_unit, name_and_unit
 from fe_fatigue.tables.layout import SAMPLE, Layout, find_delimiter, is_blank, is_comment, split
 from fe_fatigue.tables.timestamps import is_timestamp, names_a_clock
+from fe_fatigue.tables.unit_names import STRAIN_UNITS, spelt
 
 _UNITS_LABEL = re.compile(r"(?i)(?:(?:eng\w*\.? ?|y_)?units?(?:_label)?|einheit(?:en)?|единицы)\W*")
 _NAMES_LABEL = re.compile(r"(?i)(?:(?:channel|signal|kanal)s?[ _]?)?(?:names?|titles?|labels?)?\W*")
 _TIME_UNIT = re.compile(r"(?i)TS|[mµμu]s|secs|seconds|(?:[ymdhs]+[-:./ ]){2,}[ymdhsf0]+")
+_CHANNEL_NUMBER = re.compile(r"(?i) +CH=\d+$")
 _SPOILT = re.compile(r"(?i)[-+]?(?:nan|inf)|n/?a|null|none|error|[?]+|#\S+")
 
 Rows = dict[int, list[str]]
@@ -38,18 +40,17 @@ def logger_layout(lines: list[str], path: Path, delimiter: str | None) -> Layout
     first = next(index for index, shape in shapes.items() if shape == usual)
     head = {index: row for index, row in rows.items() if index < first and 2 * len(_shape(row)) > len(usual)}
     words = {index: row for index, row in head.items() if not any(map(_is_reading, row))}
-    if len(usual) < 2 or not (found := _names_and_units(words)):
+    if not (found := _names_and_units(words)):
         return None
     headers = _headers(*(words.get(index, []) for index in found))
     if delimiter == " " and len(headers) == len(usual) - 1 and all(map(is_timestamp, rows[first][:2])):
         headers.insert(0, "Date")  # The space has cut the timestamp in two.
     if len(headers) < len(usual) or (delimiter == " " and not _aligned(headers, words.get(found[1]), len(usual))):
         return None
-    # Only a header of several rows goes on below the names. In a plain table, such a row is a spoilt sample.
     below = {index: row for index, row in rows.items() if index > max(found)}
-    settings = (index for index, row in below.items() if not _is_setting(row, has_units=found[1] >= 0))
-    start = next(settings, first)
-    return Layout(delimiter, headers, max(index for index in rows if index < start) + 1)
+    start = next((index for index, row in below.items() if not _is_setting(row, has_units=found[1] >= 0)), first)
+    has_settings = start > min(below)
+    return Layout(delimiter, headers, start if has_settings else max(found) + 1)
 
 
 def _is_reading(cell: str) -> bool:
@@ -65,14 +66,18 @@ def _is_sample(row: list[str]) -> bool:
 
 
 def _is_setting(row: list[str], has_units: bool) -> bool:
-    """Whether a row below the names still belongs to the header, as "Gain,2,2" and "T0 = 10:00,T0 = 10:00" do."""
+    """Whether a row below the names still belongs to the header, as "Gain,2,2" and "T0 = 10:00,T0 = 10:00" do.
+
+    Under a header with no row of units, such a row is taken for a spoilt sample.
+    """
     filled = [cell for cell in row if cell]
     if _is_sample(row) or any(map(_SPOILT.fullmatch, filled)):
         return False
     if all(map(is_timestamp, filled)):  # Each channel's start, unless it is a sample with nothing but its time.
         return len(filled) > 1
     is_rule = all(not cell.strip("-=*") for cell in filled)
-    return is_rule or (has_units and not _is_reading(filled[0]))
+    is_labelled = not _is_reading(filled[0]) if len(row) > 1 else "=" in row[0] or ":" in row[0]
+    return is_rule or (has_units and is_labelled)
 
 
 def _names_and_units(words: Rows) -> tuple[int, int] | None:
@@ -89,23 +94,28 @@ def _is_units(row: list[str]) -> bool:
     if _UNITS_LABEL.fullmatch(row[0]):
         return True
     cells = [cell for cell in row if cell.strip("-–—=*")]
-    known = [is_unit(cell) or _TIME_UNIT.fullmatch(cell) for cell in cells]
-    return any(known) and (known[0] or 2 * sum(map(bool, known)) >= len(known)) and not _names_something(cells)
+    known = [_is_a_unit(cell) for cell in cells]
+    if not any(known):
+        return False
+    return known[0] or (2 * sum(known) >= len(known) and not names_a_clock(cells[0]))  # "time,rpm" is a row of names.
 
 
-def _names_something(cells: list[str]) -> bool:
-    return any(names_a_clock(cell) and not (is_unit(cell) or _TIME_UNIT.fullmatch(cell)) for cell in cells[:1])
+def _is_a_unit(cell: str) -> bool:
+    """The word "strain" is far more often a name."""
+    is_listed = is_unit(cell) or bool(_TIME_UNIT.fullmatch(cell)) or spelt(cell) in STRAIN_UNITS
+    return is_listed and cell.casefold() != "strain"
 
 
 def _name(header: str) -> str:
-    return name_and_unit(re.sub(r" +CH=\d+$", "", header))[0]
+    return name_and_unit(_CHANNEL_NUMBER.sub("", header))[0]
 
 
 def _headers(names: list[str], units: list[str]) -> list[str]:
     headers = []
     for name, unit in zip(names, [*units, *[""] * len(names)], strict=False):
-        name, unit = re.sub(r" +CH=\d+$", "", name), unit.strip("[]()-–—")
-        headers.append(f"{name} [{unit}]" if unit and not _UNITS_LABEL.fullmatch(unit) else name)
+        name, unit = _CHANNEL_NUMBER.sub("", name), unit.strip("[]()-–—")
+        is_new = unit and unit != name_and_unit(name)[1] and not _UNITS_LABEL.fullmatch(unit)
+        headers.append(f"{name} [{unit}]" if is_new else name)
     return headers
 
 

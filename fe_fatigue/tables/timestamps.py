@@ -9,18 +9,21 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
+_DATE = rf"\d{{1,4}}([-./])\d\d?\2\d{{1,4}}|\d{{1,4}}[-./ ]{_MONTH}[-./ ]\d{{1,4}}|{_MONTH} \d\d?,? \d{{4}}"
 _STAMP = re.compile(
-    r"(?:(?P<date>\d{1,4}([-./])(?:\d{1,2}|[a-z]{3})\2\d{1,4})[ T_,]*)?"
+    rf"(?:(?P<date>{_DATE})[ T_,]*)?"
     r"(?:(?P<clock>\d+:\d\d(?::\d\d)?)(?:[.,:](?P<fraction>\d+))? ?(?P<half>[ap]m)? ?"
     r"(?:z|utc|(?P<zone>[+-]\d\d):?(?P<minutes>\d\d)?)?)?",
     re.IGNORECASE | re.ASCII,
 )
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d+)?")  # The commonest, which numpy reads quickly.
 _CLOCK_HEADER = re.compile(
     r"(?i)(?:(?:elapsed|relative|running|run|total|test|scan|sweep|utc|local)[ _]?)?"
     r"(?:t|(?:date\W*)?time(?:[ _]?stamp)?|date|datum|seconds|secs?|(?:uhr|mess)?zeit(?:stempel)?|x_value|время)"
-    r"(?:[ _]+(?:m?s|min|h|utc|\d+(?: - .*)?))?"
+    r"(?:[ _]+(?:m?s|min|h|utc|\d+(?: .*)?))?"
 )
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DAY = 86_400
 
 
@@ -38,6 +41,10 @@ def elapsed_seconds(cells: list[str]) -> Array:
     01/02/2024 is read as whichever of its two dates makes the record run the more smoothly. Only the order of the rows
     and the axis of a plot rest on that.
     """
+    if all(map(_ISO.fullmatch, cells)):
+        with suppress(ValueError):
+            instants = np.array(cells, "datetime64[us]")
+            return (instants - instants[0]) / np.timedelta64(1, "s")
     stamps = [_STAMP.fullmatch(cell) if cell else None for cell in cells]
     within_day = np.array([_seconds(stamp) if stamp else np.nan for stamp in stamps])
     dates = [stamp["date"] if stamp else None for stamp in stamps]
@@ -68,8 +75,10 @@ def _seconds(stamp: re.Match[str]) -> float:
 def _day(text: str | None, day_first: bool) -> float:
     """Days since 1970."""
     with suppress(ValueError):
-        first, middle, last = re.split(r"[-./]", (text or "").lower())
-        month = _MONTHS.index(middle) + 1 if middle.isalpha() else int(middle)
+        first, middle, last = re.split(r"[-./, ]+", (text or "").lower())
+        if first.isalpha():
+            first, middle = middle, first
+        month = _MONTHS.index(middle[:3]) + 1 if middle.isalpha() else int(middle)
         year, day = (int(first), int(last)) if len(first) == 4 else (int(last), int(first))
         if not (day_first or len(first) == 4 or middle.isalpha()):
             day, month = month, day

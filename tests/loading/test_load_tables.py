@@ -40,12 +40,15 @@ def workbook(rows):
         "σa,σm,Count\nMPa,MPa,-\n250,50,1000\n100,150,20000\n",
         "Max. stress [GPa]\tR\tOccurrences\n0.3\t-0.66666666667\t1000\n0.25\t0.2\t20000\n",
         "peak [MPa],valley [kPa],range,reversals\n300,-200000,500,2000\n250,50000,200,40000\n",
+        "amplitude,mean,Cycles/year,time [h]\n250,50,1000,8\n100,150,20000,2\n",
         "from,to,counts\n-200,300,1000\n250,50,20000\n",
         "Δσ/2,mean,n,N\n250,50,1000,5e4\n100,150,20000,2e6\n",
         'Spectrum 7,,\n,,\nStressAmplitude,MeanStress,Cycles per flight\n250,50,"1,000"\n100,150.0,"20,000"\n',
+        'amplitude,mean,cycles\n250,50,"1,000"\n100,150,"20,000"\n',
+        "amplitude;mean;cycles\n250;50;1.000\n100;150;20.000\n",
         workbook([["Duty"], [], ["amplitude", "mean", "count"], [250, 50, 1000], [100, 150, 20000]]),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_blocks_however_they_are_given(spectrum, text):
     assert spectrum(text).json["lives"]["miner"] == pytest.approx(BLOCKS_LIFE)
@@ -95,6 +98,10 @@ LOGGERS = {
     "numbers below the names": logged("Time,Web\nUnit,ue\nRate,100\nOffset,9000\n", "0.{i},{v}", 5),
     "date and time": logged("Date;Time;Stress [MPa]\n", "13/04/2023;8:15:0{i} PM;{v}"),
     "spaces": logged("Rig 4\nTimestamp Stress\n", "2023-04-03 08:15:0{i} {v}"),
+    "one channel": logged(
+        "HBM_CATMAN_DATAFILE_40\n\n03.04.2023\n08:15\nCHANNELS: 1\n\nSteg CH=2\nµm/m\ndt =20 ms\n\n", "{v},0", 5
+    ),
+    "a unit among the facts": logged("Rig 4\nUnit: kPa\n\ntime,Web\n", "{i},{v}", 1000),
     "a counter": logged("Cycles,Stress\n", "{i},{v}"),
     "per cent": logged("time,Strain [%]\n", "{i},{v}", 5e-4),
     "mm/m": logged("t [ms],DMS (mm/m)\n", "{i},{v}", 5e-3),
@@ -131,6 +138,7 @@ def test_a_gauge_whose_header_states_no_unit(spectrum, head, scale, unit):
         ('"T","Web"\n"TS","MPa"\n"","Smp"\n"2023-04-03 08:15:00","NAN"\n"2023-04-03 08:15:01",5\n', (), "row 4"),
         ("Rig\ntime,Web\ns,MPa\n0,\n1,5\n2,80\n3,0\n", (), "row 4"),
         ("Rig\ntime,Web\ns,MPa\nn/a,n/a\n1,5\n2,80\n3,0\n", (), "row 4"),
+        ("stress\nMPa\nlost\n5\n80\n0\n", (), "row 3"),
         ("stress,cycles\n250,1000\n200,10\n", ("--column", 1), "no column gives their size"),
         ("max,count\n250,1000\n200,10\n", (), "do not settle a cycle"),
         ("max,min,count\n250,0,5\n0,200,10\n", (), "row 3: the columns 'max', 'min' put the maximum below"),
@@ -138,7 +146,7 @@ def test_a_gauge_whose_header_states_no_unit(spectrum, head, scale, unit):
         ("range,count\n250,5\n200,-10\n", (), "row 3, column 'count'"),
         ("range,count\n-250,5\n200,10\n", (), "row 2, column 'range'"),
         ("range,count\n250,0\n", (), "no block"),
-        ("range,count\n250,500\n100,20.000\n", (), "thousands"),
+        ("time,stress\n0,0\n1,100\n2,50\nTotal,150\n", (), "sums up"),
         ("range,cycles [%]\n250,5\n200,95\n", (), "number of cycles"),
         ("range,cumulative cycles\n250,5\n200,95\n", (), "is cumulative"),
         ("cycles,max,min\n1,250,0\n2,200,0\n3,210,0\n", (), "may only number the cycles"),
@@ -171,6 +179,7 @@ def test_refusals(spectrum, text, options, said):
         ("Ch1\n0\n100\n", (), "states no unit"),
         ("Pressure [MPa]\n0\n100\n", (), "taken as the stress itself"),
         ("SG [µε]\n0\n4000\n", (), "times the yield strength"),
+        ("range,mean,count\n100,0,20.000\n", (), "'20.000' is read as 20000"),
         ("range,count\n250,5\n", (), "fully reversed"),
         ("max,min,count\n100,0,5\n300,200,5\n", (), "span 300 MPa"),
         ("amplitude,mean\n250,0\n200,10\n", ("--column", 1), "counted as a history"),
@@ -189,6 +198,7 @@ def test_warnings(spectrum, text, options, said):
         (["01/02/2023 23:59", "02/02/2023 00:01"], 120),
         (["3-Apr-23 11:59:00 AM", "3-Apr-23 12:00:00 PM"], 60),
         (["2023-10-29T02:59:00+02:00", "2023-10-29T02:00:00+01:00"], 60),
+        (["31 March 2023 23:59", "Apr 1, 2023 00:01"], 120),
         (["59:58.5", "59:59.0"], 0.5),
     ],
 )
