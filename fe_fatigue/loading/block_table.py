@@ -20,6 +20,7 @@ _COUNT = re.compile(
     r"(?:applied|counts?|ni?|(?:per|in)\w+|year|day|hour|flight|block)?|cyclecounts?|ni?|ncycle|number|anzahl|häufigkeit|zyklen|lastwechsel"
     r"|(?:last|schwing)spiel(?:e|zahl)|циклы|числоциклов"
 )
+_LABEL = re.compile(r"(?i)block|level|step|stufe|name|event|case|id|#")
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _CUMULATIVE = re.compile(r"cum|exceedance|summenh")
 _PARTS = {  # A word that stands beside the quantity's name, then the usual symbols.
@@ -79,10 +80,12 @@ def read_blocks(table: Table, count: Column, column: str | int | None) -> Record
     real = counts > 0
     if not (real & (high > low)).any():
         raise InputError(f"{table.path} has no block with both a count and a range above 0. Fill them in.")
-    if unused := [f"'{each.header or each.number}'" for each in table.columns if each not in (count, *parts.values())]:
+    used = [count, *(each for columns in _cycle_columns(table).values() for _, each in columns)]
+    others = [each for each in table.columns if each not in used and not _LABEL.fullmatch(each.name)]
+    if unused := [f"'{each.header or each.number}'" for each in others]:
         warnings.append(f"{table.path}: Columns not used: {', '.join(unused)}.")
-    ends = np.column_stack([high, low])[real].ravel()
-    return Record(ends, str(table.path), quantity, unit, counts=counts[real], warnings=table.warnings + warnings)
+    ends, rows = np.column_stack([high, low])[real].ravel(), np.repeat(table.rows[real], 2)
+    return Record(ends, str(table.path), quantity, unit, rows, counts[real], table.warnings + warnings)
 
 
 def _words(name: str) -> list[str]:

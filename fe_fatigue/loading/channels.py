@@ -37,17 +37,13 @@ def channel_terms(channels: list[Channel], number: Number) -> tuple[list[Terms],
             records[place] = read_record(read(channel.history), channel.column)
         elif channel.history is not None:
             records[place] = Record(np.array(channel.history), f"the history of channel {place + 1}")
+        if channel.gate is not None:
+            records[place] = gated(records[place], channel.gate)
     times, counts = _instants(list(records.values()))
-    if counts is not None and len(records) > 1 and any(channel.gate for channel in channels):
-        raise InputError("A `gate` on one of several tables of blocks would put them out of step. Remove the rows.")
     factors = np.empty((len(times), len(channels)))
-    warnings = list(_about_steps(channels, number))
+    warnings = _about_steps(channels, number)
     for place, channel in enumerate(channels):
         record = records.get(place, Record(np.ones(1), ""))
-        record = record if channel.gate is None else gated(record, channel.gate)
-        if record.counts is not None and len(record.values) < len(times):
-            times, counts = _instants([record])
-            factors = factors[: len(times)]
         factors[:, place] = _factors(channel, record)
         warnings += record.warnings + _about_unit(channel, record)
 
@@ -65,16 +61,17 @@ def channel_terms(channels: list[Channel], number: Number) -> tuple[list[Terms],
 
 
 def _instants(records: list[Record]) -> tuple[Array, Array | None]:
-    """The times that the records share (or else their rows, or their blocks' numbers), and their blocks' counts."""
+    """The times that the records share, or else their rows, and their blocks' counts."""
     if blocks := [each for each in records if each.counts is not None]:
-        counts = np.asarray(blocks[0].counts)
+        rows, counts = np.asarray(blocks[0].times), np.asarray(blocks[0].counts)
         for other in records:
-            if other.counts is None or not np.array_equal(other.counts, counts):
+            is_alike = other.counts is not None and np.array_equal(other.counts, counts)
+            if not (is_alike and np.array_equal(np.asarray(other.times), rows)):
                 raise InputError(
                     f"{blocks[0].source} is a table of blocks, and {other.source} does not have the same blocks. "
-                    "Beside blocks, a channel is constant, or another load of the same table."
+                    "Beside blocks, a channel is constant, or another load of the same table, with no `gate`."
                 )
-        return np.repeat(np.arange(1, len(counts) + 1), 2), counts
+        return rows, counts
     if len({len(each.values) for each in records}) > 1:
         listed = "; ".join(f"{each.source} has {len(each.values)}" for each in records)
         raise InputError(f"The channels differ in length ({listed}). Sample them all at the same instants.")

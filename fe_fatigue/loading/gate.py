@@ -50,7 +50,9 @@ def gated(record: Record, gate: float | str, repeats: bool = True) -> Record:
     )
     record = replace(record, warnings=[*record.warnings, note])
     if record.counts is not None:
-        return replace(record, values=values[np.repeat(stays, 2)], counts=counts[stays])
+        ends = np.repeat(stays, 2)
+        times = None if record.times is None else record.times[ends]
+        return replace(record, values=values[ends], times=times, counts=counts[stays])
     return replace(record, values=_without_turns(values, np.union1d(start[stays], end[stays]), repeats))
 
 

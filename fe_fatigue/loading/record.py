@@ -13,6 +13,6 @@ class Record:
     source: str  # What messages call it.
     quantity: str = ""  # The header's name for it.
     unit: str | None = None  # As the header states it.
-    times: Array | None = None
+    times: Array | None = None  # For blocks, their rows in the table.
     counts: Array | None = None
     warnings: list[str] = field(default_factory=list)

@@ -73,6 +73,13 @@ def test_a_table_of_speeds_on_a_preload(tmp_path):
     assert life(model, channels=[speed, gradient]) == pytest.approx(by_hand((900, 0, 1), (900, 300, 4)))
 
 
+def test_a_gate_drops_blocks_and_the_rest_keep_their_rows(tmp_path):
+    loading = ff.Loading(channels=[as_table(tmp_path, gate=0.7)])
+    result = assess(uniaxial(500), loading=loading, criterion="goodman")
+    assert result.min_life == pytest.approx(by_hand((500, -250, 10), (150, -300, 2000)))
+    assert sorted((cycle.start, cycle.count) for cycle in result.hotspots[0].cycles) == [(2, 10), (4, 2000)]
+
+
 def test_blocks_with_a_notch_method(tmp_path):
     amplitudes = [(high - low) / 2 * kirsch_mean(0.4) for high, low, _ in BLOCKS]
     expected = 1 / sum(count / basquin(each) for each, (*_, count) in zip(amplitudes, BLOCKS, strict=True))
