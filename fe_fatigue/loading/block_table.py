@@ -9,11 +9,10 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.core.units import STRESS
+from fe_fatigue.core.units import STRESS, unit_named
 from fe_fatigue.loading.record import Record
 from fe_fatigue.tables import Column, Table
 from fe_fatigue.tables.cells import decimal_marks
-from fe_fatigue.tables.unit_names import stress_unit_named
 
 _COUNT = re.compile(
     r"(?:(?:n|no|nr|num|number)(?:of)?|applied|load)?(?:cycles|counts?|repeats|reps|repetitions|occurr?ences|reversals)"
@@ -151,7 +150,7 @@ def _in_one_unit(table: Table, parts: Parts) -> tuple[str | None, dict[str, Arra
     for part, column in parts.items():
         values[part] = table.numbers(column)
         if column in stated and column.unit != unit:
-            own, common = stress_unit_named(column.unit), stress_unit_named(unit)
+            own, common = unit_named("stress", column.unit), unit_named("stress", unit)
             if not (own and common):
                 raise table.column_error(column, f"is not in the unit of '{stated[0].header}'. Give both in one unit.")
             values[part] *= STRESS[own] / STRESS[common]

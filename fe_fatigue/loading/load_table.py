@@ -116,7 +116,7 @@ def _unit(table: Table, load: Column) -> str | None:
     """The header's; or the header itself; or that of a line such as "Unit: ksi" above the table."""
     if load.unit or (len(load.name) > 1 and is_unit(load.name) and load.name.casefold() != "strain"):
         return load.unit or load.name
-    noted = {found[1] for line in table.heading if (found := _NOTED_UNIT.fullmatch(line))}
+    noted = {found[1] for line in table.preamble if (found := _NOTED_UNIT.fullmatch(line))}
     return noted.pop() if len(noted) == 1 else None
 
 

@@ -12,7 +12,6 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.tables.cells import is_number, is_unit, name_and_unit
 from fe_fatigue.tables.layout import SAMPLE, Layout, find_delimiter, is_blank, is_comment, split
 from fe_fatigue.tables.timestamps import is_timestamp, names_a_clock
-from fe_fatigue.tables.unit_names import STRAIN_UNITS, spelt
 
 _UNITS_LABEL = re.compile(r"(?i)(?:(?:eng\w*\.? ?|y_)?units?(?:_label)?|einheit(?:en)?|единицы)\W*")
 _NAMES_LABEL = re.compile(r"(?i)(?:(?:channel|signal|kanal)s?[ _]?)?(?:names?|titles?|labels?)?\W*")
@@ -102,7 +101,7 @@ def _is_units(row: list[str]) -> bool:
 
 def _is_a_unit(cell: str) -> bool:
     """The word "strain" is far more often a name."""
-    is_listed = is_unit(cell) or bool(_TIME_UNIT.fullmatch(cell)) or spelt(cell) in STRAIN_UNITS
+    is_listed = is_unit(cell) or bool(_TIME_UNIT.fullmatch(cell))
     return is_listed and cell.casefold() != "strain"
 
 
