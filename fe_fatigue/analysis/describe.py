@@ -130,9 +130,10 @@ def _curve(found: list[Probe]) -> tuple[Array, float]:
         return np.column_stack([cycles, levels[:-1]]), life
     scaled = np.nan_to_num(at_spot / at_spot[0], nan=1.0) * levels
     none = np.zeros(len(levels), np.uint16)
-    mixed = blend(
-        [Outcome(curve.life(each), each, none, each) for curve, each in zip(curves, scaled, strict=True)], shares
-    )
+    lives = np.array([curve.life(each) for curve, each in zip(curves, scaled, strict=True)])
+    at_limits = np.array([[curve.life(curve.equivalent(np.inf))] for curve in curves])  # As in `blended`.
+    lives = np.where(np.isfinite(lives).any(axis=0), np.minimum(lives, at_limits), np.inf)
+    mixed = blend([Outcome(each, level, none, level) for each, level in zip(lives, scaled, strict=True)], shares)
     points = np.column_stack(mixed[:2])[:-1]
     return points[np.isfinite(points).all(axis=1)], float(mixed.life[-1])
 
