@@ -46,7 +46,8 @@ def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Not
         if model.local_frames:
             raise InputError(
                 f"{model.name} has tensors in local axes that it does not define, so they cannot be interpolated "
-                "along a path. Have the solver write them in global axes, or set [notch] `method` = 'none'."
+                "along a path. Have the solver write them in global axes, or set [notch] `method` = 'none'. "
+                "If they are in global axes already, set [model] `axes` = 'global'."
             )
         distances = [critical_distance(notch, each.constants, model.units.factor("length")) for each in methods]
     elif notch.critical_distance is not None and "method" not in notch.model_fields_set:

@@ -90,6 +90,7 @@ def read(
     shear_strain: str | None = None,
     element_set: str | None = None,
     results: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None,
+    axes: str | None = None,
     **unknown: Any,
 ) -> Model:
     """Read a path, a `meshio.Mesh`, a PyVista dataset, or a list of them that share one mesh.
@@ -109,6 +110,7 @@ def read(
         shear_strain=shear_strain,
         element_set=element_set,
         results=results,
+        axes=axes,
         **unknown,
     )
     return Model(solution, source)

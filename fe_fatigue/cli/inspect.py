@@ -22,6 +22,7 @@ def command(
     element_set: _Key = None,
     stress_unit: _Key = None,
     length_unit: _Key = None,
+    axes: _Key = None,
     plugin: Plugins = None,
 ) -> None:
     """Show a result file's cells, steps, fields, sets and peak stress, and check its physics."""
@@ -31,14 +32,23 @@ def command(
     if job and as_json:
         raise InputError("--job prints TOML, and --json prints JSON. Give one of them.")
     load_plugins(plugin)
-    keys: dict[str, Any] = {"stress_field": stress_field, "tensor_order": tensor_order, "element_set": element_set}
-    options = Options.checked(**keys, stress_unit=stress_unit, length_unit=length_unit, results=results or None)
-    found = summary(files, options)
+    keys: dict[str, Any] = {
+        "stress_field": stress_field,
+        "tensor_order": tensor_order,
+        "element_set": element_set,
+        "axes": axes,
+    }
+    units = {key: unit for key, unit in (("stress_unit", stress_unit), ("length_unit", length_unit)) if unit}
+    options = Options.checked(**keys, **units, results=results or None)
+    found = summary(files, options, given=units)
     if job and found["ambiguous"]:
         raise InputError(found["warnings"][0].replace("`stress_field`", "--stress-field"))
     if job:
         model = {"file": _paths(files), "results": _paths(results or []), **keys}
-        print_document(_job(found, model, options.units.stress, options.units.length))
+        proposed = {key: unit for key, unit in found["stated_units"].items() if key not in units}
+        print_document(
+            _job(found, model, {"stress_unit": options.units.stress, "length_unit": options.units.length} | proposed)
+        )
     elif as_json:
         print_json(found)
     else:
@@ -52,6 +62,8 @@ def _print(found: dict[str, Any]) -> None:
 
     print(f"{found['file']}: {found['format']}, {found['nodes']:,} nodes")
     print(f"cells: {counted(found['cells'])}")
+    if found["stated_units"]:
+        print("units in the header:", ", ".join(found["stated_units"].values()))
     if found["bounds"]:
         spans = zip("xyz", *found["bounds"], strict=False)
         print("bounds:", ", ".join(f"{axis} {low:.6g} to {high:.6g}" for axis, low, high in spans))
@@ -86,17 +98,22 @@ def _paths(files: list[Path]) -> list[str] | str:
     return names[0] if len(names) == 1 else names
 
 
-def _job(found: dict[str, Any], model: dict[str, Any], stress_unit: str, length_unit: str) -> str:
+def _job(found: dict[str, Any], model: dict[str, Any], units: dict[str, str]) -> str:
     peaks = {each["step"]: each["peak"]["von_mises"] for each in found["steps"] if each["peak"]}
     if not any(peaks.values()):
         raise InputError(f"{found['file']}: its stress is zero or missing everywhere. Give a loaded solution.")
     step = max(reversed(peaks), key=peaks.__getitem__)
     size = f"  # the model is {(found['bounds'][1] - found['bounds'][0]).max():.4g} across" if found["bounds"] else ""
+    remarks = {"stress_unit": f"  # check: the peak von Mises stress is {peaks[step]:.4g}", "length_unit": size}
     lines = [
         "format = 1\n\n[model]",
         *(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in model.items() if value),
-        f'stress_unit = "{stress_unit}"  # check: the peak von Mises stress is {peaks[step]:.4g}',
-        f'length_unit = "{length_unit}"{size}',
+        *(
+            ["# The file's header gives its units as " + ", ".join(found["stated_units"].values())]
+            if found["stated_units"]
+            else []
+        ),
+        *(f'{key} = "{unit}"{remarks.get(key, "")}' for key, unit in units.items()),
         *(
             [f"# element_set = {json.dumps(next(iter(found['element_sets'])))}  # to assess one body"]
             if len(found["element_sets"]) > 1 and not model["element_set"]

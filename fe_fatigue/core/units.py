@@ -10,7 +10,7 @@ from fe_fatigue.core.errors import choose
 
 _PSI, _KGF = 6.894757293168361e-3, 9.80665
 STRESS = {"MPa": 1.0, "Pa": 1e-6, "kPa": 1e-3, "GPa": 1e3, "psi": _PSI, "ksi": 1e3 * _PSI, "Msi": 1e6 * _PSI}
-STRESS |= {"kgf/mm2": _KGF, "kgf/cm2": _KGF / 100}
+STRESS |= {"kgf/mm2": _KGF, "kgf/cm2": _KGF / 100, "psf": _PSI / 144, "dyn/cm2": 1e-7}
 LENGTH = {"mm": 1.0, "m": 1e3, "cm": 10.0, "um": 1e-3, "in": 25.4, "ft": 304.8}
 STRAIN = {"1": 1.0, "%": 1e-2, "mm/m": 1e-3, "microstrain": 1e-6}
 TEMPERATURE = {"C": (0.0, 1.0), "K": (273.15, 1.0), "F": (32.0, 5 / 9)}  # The reading at 0 deg C, and the step.

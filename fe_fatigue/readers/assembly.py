@@ -30,6 +30,7 @@ from fe_fatigue.readers.options import Options
 from fe_fatigue.readers.physics import check_step
 from fe_fatigue.readers.quantities import Quantities
 from fe_fatigue.readers.sources import Source, blaming
+from fe_fatigue.readers.stated_units import disagreement
 
 _VTK = ("memory", "vtu", "vtk", "pvd", "xdmf")  # Their cells are written back as they came.
 
@@ -58,6 +59,7 @@ def assemble(source: Source, options: Options) -> Solution:
         places = np.cumsum(body.chosen) - 1 if content.element_sets else body.chosen
         element_sets = {name: places[cells[body.chosen[cells]]] for name, cells in content.element_sets.items()}
         warnings = [*content.warnings, *body.notes, *_warnings(content, body, quantities, mesh)]
+        warnings += disagreement(content, options.units)
         conventions = quantities.conventions("user" if source.format == "memory" else "default")
     solution = Solution(
         mesh,
@@ -155,7 +157,8 @@ def _warnings(content: Content, body: Body, quantities: Quantities, mesh: Mesh) 
     if quantities.local:
         yield (
             "The tensors are in local axes that the file does not give, so they are not averaged: each node has that "
-            "of its most stressed element. Export them in global axes to use a notch method."
+            "of its most stressed element. To use a notch method, export them in global axes; if they already are, "
+            'set `axes = "global"`.'
         )
     if content.materials is not None and (count := body.between(content.materials)):
         remedy = "Export unaveraged stress, and assess" if averaged else "Assess"

@@ -1,4 +1,4 @@
-"""The axes of a table's tensors, where they are the material axes of the mesh that the table is joined to."""
+"""A deck's material axes at the places where a table has values: nodes, integration points or centres."""
 
 import numpy as np
 

@@ -1,5 +1,7 @@
 """What a result file holds, as plain values for `inspect`."""
 
+from collections.abc import Collection
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -15,19 +17,25 @@ from fe_fatigue.readers.names import role, width, with_tensors
 from fe_fatigue.readers.options import Options
 from fe_fatigue.readers.physics import Check, check_step, warnings_of
 from fe_fatigue.readers.sources import blaming
+from fe_fatigue.readers.stated_units import stated_units
 
 _MAX_ROWS = 30_000_000  # Nodes times steps. Beyond this only the last step with stress is read.
 
 
-def summary(source: Any, options: Options) -> dict[str, Any]:
-    """Stresses and lengths are in the file's units. Where the stress is ambiguous, all is shown but its peaks."""
+def summary(source: Any, options: Options, given: Collection[str] = ()) -> dict[str, Any]:
+    """Stresses and lengths are in the file's units. Where the stress is ambiguous, all is shown but its peaks.
+
+    The units that the header states replace those of `options`, except for the keys that the user has `given`.
+    """
     opened = open_with_results(source, options)
     content, model, ambiguous = opened.content, None, False
     with blaming(opened.blamed):
+        stated = stated_units(content)
         body, choices = (
             Body(content, options.element_set),
             [Choice(with_tensors(each.fields)) for each in content.states],
         )
+    options = Options.checked(**asdict(options) | {key: unit for key, unit in stated.items() if key not in given})
     try:
         for choice in choices:
             choice.pick("stress", options.stress_field)
@@ -60,6 +68,7 @@ def summary(source: Any, options: Options) -> dict[str, Any]:
     return {
         "file": opened.name,
         "format": opened.format,
+        "stated_units": stated,
         "nodes": len(content.points),
         "cells": {CELL_TYPES[kind].name: count for kind, count in zip(kinds.tolist(), counts.tolist(), strict=True)},
         "bounds": [placed.min(axis=0), placed.max(axis=0)] if len(placed) else None,

@@ -12,17 +12,13 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.units import Units, known_unit
 from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Content, Field, Numbering, Values
-from fe_fatigue.readers.deck_axes import DeckAxes
 from fe_fatigue.readers.formats.abaqus.integration_points import abaqus_points
 from fe_fatigue.readers.formats.listing import Listing
 from fe_fatigue.readers.limits import AGAIN
 from fe_fatigue.readers.names import loaded, may_be_stress
 from fe_fatigue.readers.options import Options
-from fe_fatigue.readers.orientations import GLOBAL, UNKNOWN, Deck, Frame
 from fe_fatigue.readers.sources import Source, add_states, blaming, open_source
-
-_ABOUT_Z = Frame("C", np.zeros(3), np.eye(3))
-_NO_DECK = '`axes` is "deck", which needs an Abaqus or Nastran deck as `file` and a table as `results`. Or remove it.'
+from fe_fatigue.readers.table_axes import TableAxes, apply_axes_key
 
 
 def open_with_results(source: Any, options: Options) -> Source:
@@ -33,10 +29,8 @@ def open_with_results(source: Any, options: Options) -> Source:
     if results is None:
         if isinstance(mesh.content, Listing):
             mesh.content.warnings[:0] = mesh.content.unjoined
-        if options.tensor_axes == "deck":
-            raise InputError(f"{mesh.name}: {_NO_DECK}")
-        if options.tensor_axes == "global":
-            _overrule_axes(mesh.content, mesh.name)
+        with blaming(mesh.name):
+            apply_axes_key(mesh.content, mesh.name, options.tensor_axes)
         return mesh
     if not (items := list(results) if isinstance(results, list | tuple) else [results]):
         raise InputError("`results` is an empty list. Name a file, or leave the key out.")
@@ -49,16 +43,6 @@ def open_with_results(source: Any, options: Options) -> Source:
             content = _Join(mesh.content, table.content, body, mesh.name, options.tensor_axes).content(table.name)
         add_states(whole, replace(table, content=content), several=len(items) > 1)
     return replace(mesh, name=f"{table.name} on {mesh.name}", content=whole)
-
-
-def _overrule_axes(content: Content, name: str) -> None:
-    """A report may name a system that is the global one. A solver's own file that says local is seldom wrong."""
-    if np.any(content.local_frames) and not (isinstance(content, Listing) and not content.whole):
-        content.warnings.append(
-            f'{name} marks some tensors as being in local axes, which `axes = "global"` overrules. '
-            "Remove that key unless those axes are the global ones."
-        )
-    content.local_frames = False
 
 
 def _length_factor(stated: set[str], units: Units) -> float:
@@ -80,7 +64,7 @@ class _Join:
     table: Content
     body: Body
     mesh_name: str
-    axes: str | None
+    axes_key: str | None
 
     def content(self, name: str) -> Content:
         mesh, table = self.mesh, self.table
@@ -94,77 +78,30 @@ class _Join:
                 "Give the mesh that was solved."
             )
         self.cells = self._places("cell", table.cell_ids, len(table.cells), mesh.cell_ids, len(mesh.cells))
-        self.cylindrical = isinstance(table, Listing) and table.cylindrical and np.isfinite(mesh.points).all()
+        self.axes = TableAxes(mesh, table, name, self.cells, self.axes_key)
         states = [
             replace(state, fields=[replace(field, load=partial(self._moved, field)) for field in state.fields])
             for state in table.states
         ]
-        if self.axes == "global":
-            _overrule_axes(table, name)
-        self.deck_axes = self._deck_axes()
-        frames, warnings = self._unknown_axes(), [*table.warnings, *self._axes_notes(name)]
+        warnings = [*table.warnings, *self.axes.warnings()]
         if len(self.nodes) and _elsewhere(table.points, mesh.points[self.nodes]):
             warnings.append(
                 f"The coordinates in {name} are not those of the same node numbers in {self.mesh_name}, so the "
                 "stresses may be on the wrong nodes. Give the mesh that was solved, with the solver's numbers."
             )
-        content = replace(table, states=states, local_frames=frames, warnings=warnings)
+        content = replace(table, states=states, local_frames=self.axes.unknown, warnings=warnings)
         for state in states if isinstance(table, Listing) and not table.whole else ():
             for field in [field for field in state.fields if may_be_stress(field.name.partition("@")[0])][:1]:
                 content.warnings += self._gaps(field, name)
         return content
 
-    def _deck_axes(self) -> DeckAxes | None:
-        """None unless the tensors are known, or said, to be in the material axes of the mesh."""
-        mesh, table = self.mesh, self.table
-        if not (isinstance(mesh, Deck) and mesh.orientations is not None and isinstance(table, Listing)):
-            if self.axes == "deck":
-                raise InputError(_NO_DECK)
-            return None
-        if self.cylindrical or not (self.axes == "deck" if self.axes else table.material_axes):
-            return None
-        orientations = mesh.orientations
-        if isinstance(table.local_frames, np.ndarray):  # The table says which of its elements have local axes.
-            local = np.zeros(len(mesh.cells), bool)
-            local[self.cells[table.local_frames & (self.cells >= 0)]] = True
-            orientations = np.where(
-                local, np.where(orientations == GLOBAL, UNKNOWN, orientations), np.minimum(orientations, GLOBAL)
-            )
-        stresses = (field for state in table.states for field in state.fields if may_be_stress(field.name))
-        by_node = not table.whole and any(part.cells is None for field in stresses for part in loaded(field))
-        return DeckAxes(mesh, orientations, by_node) if orientations.any() else None
-
-    def _unknown_axes(self) -> Array | bool:
-        if self.deck_axes:
-            return self.deck_axes.unknown
-        if self.cylindrical or self.axes:
-            return False
-        oriented = isinstance(self.mesh, Deck) and self.mesh.orientations is not None
-        unsettled = isinstance(self.table, Listing) and not (self.table.material_axes and oriented)
-        return bool(np.any(self.table.local_frames)) or (self.mesh.local_frames if unsettled else False)
-
-    def _axes_notes(self, name: str) -> Iterator[str]:
-        if self.deck_axes and self.deck_axes.disputed_nodes:
-            yield (
-                f"{self.deck_axes.disputed_nodes:,} nodes lie between sections of different orientations, and the rows "
-                f"of {name} name no element, so their axes are not known. Report the values at element nodes."
-            )
-        if self.deck_axes and self.deck_axes.turns and not self.axes and not getattr(self.table, "whole", False):
-            yield (
-                f"The tensors of {name} are taken to be in the orientations of {self.mesh_name}, as Abaqus reports "
-                'them by default, and are turned to global axes. Confirm that with `axes = "deck"`; or, if they were '
-                'transformed before the report was written, set `axes = "global"`.'
-            )
-
-    def _axes_at(self, nodes: Array, cells: Array | None) -> Array | None:
-        if self.cylindrical:
-            return _ABOUT_Z.axes_at(self.mesh.points[nodes])
-        return self.deck_axes.at_nodes(nodes, cells) if self.deck_axes else None
-
     def _places(self, kind: str, numbers: Array | None, count: int, known: Array | None, room: int) -> Array:
         """Where the table's nodes or cells are in the mesh, or -1."""
         numbers = np.arange(1, count + 1) if numbers is None else numbers.copy()
         shifts, parts = getattr(self.mesh, f"{kind}_shifts", {}), getattr(self.table, f"{kind}_labels", {})
+        shifts = {
+            name.replace(" ", ""): shift for name, shift in shifts.items()
+        } | shifts  # Abaqus drops unquoted blanks.
         for part, (places, labels) in parts.items():
             if part not in shifts and (any(shifts.values()) or (numbers[places] != labels).any()):
                 raise InputError(
@@ -183,18 +120,18 @@ class _Join:
         if part.nodes is not None or field.location == "node":
             nodes = self.nodes if part.nodes is None else self.nodes[part.nodes]
             if part.cells is None or not self.body.dimension:
-                yield Values(part.data, nodes, axes=self._axes_at(nodes, None) if part.axes is None else part.axes)
+                yield Values(part.data, nodes, axes=self.axes.at_nodes(nodes, None) if part.axes is None else part.axes)
                 return
             kept = (cells := self.cells[part.cells]) >= 0  # The others are beams and the like.
             nodes, cells, axes = nodes[kept], cells[kept], part.axes
             self._check_membership(nodes, cells)
-            axes = self._axes_at(nodes, cells) if axes is None else axes if axes.ndim == 2 else axes[kept]
+            axes = self.axes.at_nodes(nodes, cells) if axes is None else axes if axes.ndim == 2 else axes[kept]
             yield Values(part.data[kept], nodes, cells, axes=axes)
         elif isinstance(self.table, Listing):
             kept = (cells := self.cells[np.asarray(part.cells)]) >= 0
             for cell, rows, nodes in self.body.groups(cells := cells[kept]):
                 points = abaqus_points(cell, part.data.shape[1]) if part.data.ndim == 3 else None
-                axes = self.deck_axes.within(cell, cells[rows], nodes, points) if self.deck_axes else None
+                axes = self.axes.within(cell, cells[rows], nodes, points)
                 yield Values(part.data[kept][rows], cells=cells[rows], points=points, axes=axes)
         else:
             raise InputError("its results are by element, on a mesh of its own. Give it as `file`, without `results`.")

@@ -26,7 +26,7 @@ class Quantities:
     def __init__(self, content: Content, body: Body, options: Options) -> None:
         self._body, self._options, self._shear = body, options, content.shear_strain
         frames = content.local_frames
-        self.local = bool(frames[body.chosen].any() if isinstance(frames, np.ndarray) else frames)
+        self.local = bool(np.any(frames[body.chosen] if isinstance(frames, np.ndarray) and body.dimension else frames))
         self.choices = [Choice(with_tensors(state.fields)) for state in content.states]
         held = [field for choice in self.choices for field in choice.fields]
         for key in ("stress_field", "strain_field", "temperature_field"):

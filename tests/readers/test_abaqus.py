@@ -121,6 +121,10 @@ def test_instances_keep_their_whole_names_and_carry_their_orientations(read):
     model = read(deck, at_nodes(blade, axes @ turn.T, "HPT BLADE, COOLED-1"), at_nodes(BRICKS, axes, "HPT DISK-1"))
     np.testing.assert_allclose(model.points, np.vstack([BRICKS.points, blade.points]), atol=1e-9)
     np.testing.assert_allclose(model.stress(), linear(model.points), atol=1e-4)
+    unquoted = [line.replace('"HPT Disk-1"', "HPT Disk-1") for line in deck]
+    assert np.isfinite(
+        read(unquoted, at_nodes(BRICKS, axes, "HPTDISK-1"), element_set="HPT DISK-1").stress()[:12]
+    ).all()
     assert {"HPT DISK-1", "HPT BLADE, COOLED-1"} < set(model.element_sets)
 
 

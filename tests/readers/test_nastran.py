@@ -56,7 +56,7 @@ def test_axes_that_the_file_does_not_give_are_not_averaged(system, solved):
 
 def test_results_without_geometry_take_their_axes_from_the_deck(solved, write):
     path = solved(GEOM1=None, GEOM2=None, OES1X1=op2.stresses(BRICKS, about_the_centre(BRICKS), system=5))
-    assert warned(ff.read(path), "holds no grids")
+    assert warned(ff.read(path), "holds no grids") and warned(ff.read(path), "local axes")
     deck = write("a.bdf", BRICKS)
     assert warned(ff.read(deck, results=path), "local axes")
     deck.write_text(

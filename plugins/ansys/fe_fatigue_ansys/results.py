@@ -26,6 +26,16 @@ _FIELDS = {
 _INELASTIC = ("EPL", "ECR", "ENL")  # Elements of an elastic material have no such record.
 _BUCKLING, _MODAL, _HARMONIC = 1, 2, 3
 _MESH_ONLY = 200
+# The units of stress, length and temperature for each code of /UNITS: SI, CGS, BFT, BIN, MKS, MPA and uMKS.
+_UNITS = {
+    1: ("Pa", "m", "K"),
+    2: ("dyn/cm2", "cm", "C"),
+    3: ("psf", "ft", "F"),
+    4: ("psi", "in", "F"),
+    5: ("Pa", "m", "C"),
+    6: ("MPa", "mm", "C"),
+    7: ("MPa", "um", "C"),
+}
 _BATCH = 50_000  # Elements.
 
 
@@ -58,6 +68,8 @@ def read(path: Path) -> Content:
     if header["Glbnnod"] not in (0, header["nnod"]):
         raise InputError("it is one piece of a distributed solution. Join the pieces with RESCOMBINE or COMBINE.")
     content, blocks = _mesh(file, records)
+    if units := _UNITS.get(int(records.words[6])):  # The fifth item of the standard header.
+        content.stated_units = dict(zip(("stress", "length", "temperature"), units, strict=True))
     for index, (step, substep, _) in enumerate(header["ls_table"].tolist()):
         fields, table = [], int(file._result_solution_header(index)["ptrESL"])
         for name, (record, _, wanted) in _FIELDS.items():

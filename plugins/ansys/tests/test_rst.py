@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from ansys.mapdl.reader import read_binary
@@ -45,6 +47,29 @@ def test_stress_and_strain_are_turned_to_global_axes_in_every_shape(turned):
     np.testing.assert_allclose(model.strain(), linear(model.points) / 1e5, atol=1e-9)
     theirs = read_binary(turned).nodal_stress(0)[1]
     np.testing.assert_allclose(theirs[:8], model.stress()[:8], atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("code", "newtons", "metres"),
+    [(1, 1, 1), (2, 1e-5, 1e-2), (3, 4.448222, 0.3048), (4, 4.448222, 0.0254), (5, 1, 1), (7, 1e-6, 1e-6)],
+)
+def test_the_units_in_the_header_are_offered(code, newtons, metres, turned):
+    """Each system's stress is its force over its area."""
+    plain, words = ff.read(turned), np.fromfile(turned, "<i4")
+    stress, words[6] = plain.stress(), code
+    words.tofile(turned)
+    (warning,) = [each for each in ff.read(turned).warnings if "header" in each]
+    model = ff.read(turned, **dict(re.findall(r'`(\w+) = "(.*?)"`', warning)))
+    np.testing.assert_allclose(model.stress(), stress * newtons / metres**2 / 1e6, rtol=1e-6)
+    np.testing.assert_allclose(model.points, plain.points * metres * 1e3)
+    assert not any("header" in each for each in [*plain.warnings, *model.warnings])
+
+
+def test_mechanicals_header_agrees_with_its_own_export(solved):
+    """That export's columns are in mm and MPa."""
+    path = solved("two_cubes/file.rst")[0]
+    assert any('`stress_unit = "MPa"`' in each for each in ff.read(path, stress_unit="Pa").warnings)
+    assert not any("header" in each for each in ff.read(path).warnings)
 
 
 def test_damage_is_reported(turned):
