@@ -9,7 +9,7 @@ from fe_fatigue.analysis import checks
 from fe_fatigue.analysis.assessment import Assessment, Findings
 from fe_fatigue.analysis.describe import Describer, equivalent_factor
 from fe_fatigue.analysis.fatigue_settings import Fatigue
-from fe_fatigue.analysis.features import Feature, select
+from fe_fatigue.analysis.features import Feature, feature_masks
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.lives import all_lives
 from fe_fatigue.analysis.load_factor import life_to_reach, load_factor_map
@@ -37,7 +37,7 @@ def assess(
     model, units = fields.model, fields.model.units
     case, notes = prepare(fields, material, fatigue, notch)
     method = case.evaluators[0].method
-    masks = select(features, model, ~np.isnan(case.body.intensity))
+    masks = feature_masks(features, model, case)
     case, lives = all_lives(case, workers)
     target = life_to_reach(lives, fatigue.design_life)
     describe = Describer(case, lives, units, target, _spread(fields))
@@ -46,21 +46,23 @@ def assess(
     notes += about_strength(case, lives, units) if fatigue.design_life else []
     notes = [*registry().failures.values(), *model.warnings, *material.warnings, *notes]
 
+    at_every_node = case.body.with_copies
+
     def find() -> Findings:
         factors = None if target is None else load_factor_map(case, lives, target, workers)
         spots = describe(ranked(case.body, lives, masks, factors, overloaded(case, lives)))
         if factors is not None:
             for spot in spots:  # Theirs are exact.
                 factors[spot.index] = np.inf if spot.load_factor is None else spot.load_factor
-        found = [*checks.about_inputs(case, lives, units), *notes, *checks.about_hotspots(spots, lives)]
-        return Findings(spots, list(dict.fromkeys(found)), factors)
+        found = [*checks.about_inputs(case, lives, units), *notes, *checks.about_hotspots(spots, case, lives)]
+        return Findings(spots, list(dict.fromkeys(found)), None if factors is None else at_every_node(factors))
 
     factor = equivalent_factor(case, units)
     return Assessment(
-        life=lives.life,
-        local_life=lives.local_life,
-        equivalent=lives.equivalent if factor == 1 else lives.equivalent / factor,
-        status=lives.status,
+        life=at_every_node(lives.life),
+        local_life=at_every_node(lives.local_life),
+        equivalent=at_every_node(lives.equivalent if factor == 1 else lives.equivalent / factor),
+        status=at_every_node(lives.status),
         life_unit=fields.load.life_unit,
         design_life=fatigue.design_life,
         provenance=provenance(fields, material, fatigue, features, case),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fe_fatigue.analysis.exclusions import looks_like_a_support
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.hotspot import DetailedHotspot
 from fe_fatigue.analysis.verdict import governing, unknown
@@ -21,7 +22,8 @@ _ADVICE = {
     "exponent-clamped": "Compare with `criterion` = 'walker'.",
     "gradient-unresolved": "The line method was used if L is known, otherwise the surface value.",
     "path-truncated": "Check `critical_distance` and `length_unit`.",
-    "subsurface": "Check that it is not at a support or a point load.",
+    "path-in-doubt": "Look at the path in the report, and compare with `method` = 'volume'.",
+    "subsurface": "If it is at a support or a point load, leave that out with [[exclude]].",
     "non-proportional": "Use `reduction` = 'critical-plane'.",
 }
 
@@ -64,7 +66,7 @@ def about_inputs(case: Case, lives: Lives, units: Units) -> Iterator[str]:
     yield from _distance(case, units)
     yield from _temperature(case)
     body = case.body
-    missing, orphans = unknown(lives.life, lives.status, body.mesh), ~body.mesh.used
+    missing, orphans = unknown(lives.life, lives.status, body.mesh), ~body.with_copies(body.mesh.used)
     if missing.any():
         yield (
             f"{missing.sum():,} of {len(missing):,} nodes have a NaN, infinite or missing value and were not assessed "
@@ -75,15 +77,15 @@ def about_inputs(case: Case, lives: Lives, units: Units) -> Iterator[str]:
     if body.mesh.dimension:
         if collapsed := body.collapsed:
             yield f"{collapsed:,} cells are collapsed to no volume. Their stresses are doubtful: mend the mesh."
-        if len(body.usable) > 1 and body.topology.neighbours.max() <= BOUNDARY and case.notch.method != "none":
-            yield "No two cells share a face, so every path ends in its first cell. Merge the mesh's coincident nodes."
+        if len(body.usable) > 1 and case.notch.method != "none" and body.topology.neighbours.max() <= BOUNDARY:
+            yield "No two cells share a face or a node's place, so every path ends in its first cell. Mend the mesh."
     if np.nanmax(lives.equivalent) == 0:  # Cycles below a fatigue limit are no sign of a mistake.
         yield "No node takes any damage. If that is not expected, check that the loading's states differ."
 
 
 def _stress(case: Case, units: Units) -> Iterator[str]:
     evaluator = case.evaluators[0]
-    states = case.body.states[np.nanargmax(case.body.intensity), :, :6]
+    states = case.body.states[np.nanargmax(np.where(case.assessed, case.body.intensity, np.nan)), :, :6]
     peak = np.abs(evaluator.load.weights @ states).max()
     strength = evaluator.method.constants.get("ultimate_strength", 1000.0)
     if not strength / 200 < peak < 10 * strength:
@@ -116,7 +118,7 @@ def _distance(case: Case, units: Units) -> Iterator[str]:
 def _temperature(case: Case) -> Iterator[str]:
     if not isinstance(case.temperature, np.ndarray) or not case.stated:
         return
-    values, (low, high) = case.temperature[~np.isnan(case.body.intensity)], (case.stated[0], case.stated[-1])
+    values, (low, high) = case.temperature[case.assessed], (case.stated[0], case.stated[-1])
     beyond = outside(values, case.stated)
     if beyond.any():
         kelvin = values.max() > high + 100 or outside(values - 273.15, case.stated).sum() < beyond.sum()
@@ -128,7 +130,7 @@ def _temperature(case: Case) -> Iterator[str]:
         )
 
 
-def about_hotspots(spots: list[DetailedHotspot], lives: Lives) -> Iterator[str]:
+def about_hotspots(spots: list[DetailedHotspot], case: Case, lives: Lives) -> Iterator[str]:
     features = {spot.feature: spot for spot in reversed(spots) if spot.feature}.values()
     ranks_to_warn_of = {spot.rank for spot in (*governing(spots), *features)}
     leading = [spot for spot in spots if spot.rank in ranks_to_warn_of]
@@ -138,6 +140,11 @@ def about_hotspots(spots: list[DetailedHotspot], lives: Lives) -> Iterator[str]:
     for spot in leading:
         if spot.mesh.advice:
             yield f"Hot spot {spot.rank}: coarse-mesh. {spot.mesh.advice}"
+        if case.body.mesh.dimension and looks_like_a_support(case.body, spot.index):
+            yield (
+                f"Hot spot {spot.rank} looks like a support, a point load or the edge of a contact or tie: the stress "
+                "peaks sharply where there is no notch. If the part has no such stress, leave it out with [[exclude]]."
+            )
     overloaded = np.count_nonzero(lives.status & np.uint16(Status.OVERLOAD))
     if overloaded and not any("overload" in spot.status for spot in leading):
         yield f"{overloaded:,} nodes are flagged overload. {MEANINGS['overload']}"

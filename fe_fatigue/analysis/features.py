@@ -1,73 +1,33 @@
 """[[features]]: named parts of a model, each of which gets its own critical location."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar
 
-import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field
 
+from fe_fatigue.analysis.selection import Selection, chosen_nodes, how_to_place
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.core.errors import InputError, choose
-from fe_fatigue.core.settings import Spec
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.solution import Solution
-
-_SELECTORS = ("node_set", "element_set", "box", "sphere", "cylinder")
-_ROUNDING = 2e-5  # Of the coordinates, which solvers print to six figures.
+from fe_fatigue.notch.case import Case
 
 
-def _point(value: Any) -> Any:
-    if isinstance(value, str):
-        return [float(name == choose("axis", value, "xyz")) for name in "xyz"]
-    value = value.tolist() if hasattr(value, "tolist") else value
-    return [*value, 0.0] if isinstance(value, list | tuple) and len(value) == 2 else value
-
-
-Point = Annotated[list[float], Field(min_length=3, max_length=3), BeforeValidator(_point)]
-
-
-class Sphere(Spec):
-    _table: ClassVar[str] = "[[features]] sphere"
-    center: Point
-    radius: float = Field(gt=0)
-
-
-class Cylinder(Spec):
-    """Endless, or of a `length` that is centred on `center`."""
-
-    _table: ClassVar[str] = "[[features]] cylinder"
-    center: Point
-    axis: Point
-    radius: float = Field(gt=0)
-    length: float | None = Field(default=None, gt=0)
-
-
-class Feature(Spec):
+class Feature(Selection):
     """Nodes chosen by one of a set, a box (two opposite corners), a sphere or a cylinder, in the model's units."""
 
     _table: ClassVar[str] = "[[features]]"
     name: str = Field(min_length=1)
-    node_set: str | None = None
-    element_set: str | None = None
-    box: Annotated[list[Point], Field(min_length=2, max_length=2)] | None = None
-    sphere: Sphere | None = None
-    cylinder: Cylinder | None = None
     test_lives: list[Annotated[float, Field(gt=0)]] = Field(default_factory=list)
 
     def _plain(self, key: str, value: Any) -> Any:
         value = super()._plain(key, value)
-        if key == "test_lives" and isinstance(value, int | float):
-            return [value]
-        if key == "box" and isinstance(value, list) and not all(hasattr(corner, "__len__") for corner in value):
-            raise InputError(f"{self._table}: `box` is two opposite corners, [[x, y, z], [x, y, z]].")
-        return value
+        return [value] if key == "test_lives" and isinstance(value, int | float) else value
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if sum(getattr(self, key) is not None for key in _SELECTORS) != 1:
-            raise InputError(f"'{self.name}' needs exactly one of {', '.join(f'`{key}`' for key in _SELECTORS)}.")
-        if self.cylinder and not any(self.cylinder.axis):
-            raise InputError(f"The `axis` of '{self.name}' has no length. Give a direction, such as [0, 0, 1].")
-        return self
+
+def feature_masks(features: Sequence[Feature], model: Solution, case: Case) -> dict[str, Array]:
+    """Each feature's nodes that get a life in this case."""
+    masks = select(features, model, case.body.with_copies(case.assessed))
+    return {name: case.body.at_originals(mask) for name, mask in masks.items()}
 
 
 def select(features: Sequence[Feature], model: Solution, assessed: Array) -> dict[str, Array]:
@@ -76,35 +36,10 @@ def select(features: Sequence[Feature], model: Solution, assessed: Array) -> dic
     for feature in features:
         if feature.name in masks:
             raise InputError(f"[[features]]: two are named '{feature.name}'. Rename one.")
-        masks[feature.name] = _mask(feature, model) & assessed
+        masks[feature.name] = chosen_nodes(feature, model) & assessed
         if not masks[feature.name].any():
             raise InputError(
-                f"[[features]]: '{feature.name}' holds no assessed node of {model.name}. Check its set, or its place "
-                f"and size in {model.units.length}; `fe-fatigue inspect` lists the sets and the model's extent."
+                f"[[features]]: '{feature.name}' holds no assessed node of {model.name}, or only excluded ones. "
+                f"{how_to_place(model)}"
             )
     return masks
-
-
-def _mask(feature: Feature, model: Solution) -> Array:
-    mask = np.zeros(len(model.node_ids), bool)
-    if feature.node_set is not None:
-        mask[model.node_sets[choose("node set", feature.node_set, model.node_sets)]] = True
-        return mask
-    if feature.element_set is not None:
-        cells = model.element_sets[choose("element set", feature.element_set, model.element_sets)]
-        mask[model.mesh.nodes_of(cells)] = True
-        return mask
-    points = model.points / model.units.factor("length")
-    slack = _ROUNDING * np.abs(points).max(axis=1)
-    if feature.box:
-        beyond = np.maximum(np.min(feature.box, axis=0) - points, points - np.max(feature.box, axis=0))
-        return beyond.max(axis=1) <= slack
-    if feature.sphere:
-        return np.linalg.norm(points - feature.sphere.center, axis=1) <= feature.sphere.radius + slack
-    assert feature.cylinder
-    offset, axis = (
-        points - feature.cylinder.center,
-        np.array(feature.cylinder.axis) / np.linalg.norm(feature.cylinder.axis),
-    )
-    inside = np.linalg.norm(np.cross(offset, axis), axis=1) <= feature.cylinder.radius + slack
-    return inside & (np.abs(offset @ axis) <= (feature.cylinder.length or np.inf) / 2 + slack)

@@ -1,9 +1,11 @@
 """The fields that a loading uses, read once and only when needed."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from fe_fatigue.analysis.exclusions import Exclusion
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.geometry.body import Body
@@ -18,8 +20,8 @@ _CHECKED_STEPS = 3  # The most stressed under the loading.
 
 
 class Fields:
-    def __init__(self, model: Solution, loading: Loading) -> None:
-        self.model, self.loading = model, loading
+    def __init__(self, model: Solution, loading: Loading, exclusions: Sequence[Exclusion] = ()) -> None:
+        self.model, self.loading, self.exclusions = model, loading, exclusions
         self.load = resolve(loading, model.step_count, lambda step: model.index(step) + 1)
 
     def having(self, quantity: Quantity) -> list[int]:

@@ -22,7 +22,7 @@ def all_lives(case: Case, workers: Workers) -> tuple[Case, Lives]:
 
 
 def local_lives(case: Case, workers: Workers) -> Lives:
-    states, assessed = case.body.states, ~np.isnan(case.body.intensity)
+    states, assessed = case.body.states, case.assessed
     (life, equivalent, peak), status = (np.empty(len(states)) for _ in range(3)), np.empty(len(states), np.uint16)
     parts = slices(len(states), case.evaluators[0].block_size)
     blocks = [Block(states[part], assessed[part], case.shares(part)) for part in parts]
@@ -33,4 +33,6 @@ def local_lives(case: Case, workers: Workers) -> Lives:
     missing = np.flatnonzero(~assessed)
     life[missing] = equivalent[missing] = peak[missing] = np.nan
     status[missing] = Status.NOT_ASSESSED
+    if case.excluded is not None:
+        status[case.excluded] = Status.EXCLUDED
     return Lives(life, life, equivalent, status, peak)

@@ -35,6 +35,7 @@ def provenance(
         "fatigue": fatigue.model_dump() | {"criterion": method.criterion.name, "damage": method.rule.name},
         "notch": case.notch.model_dump(),
         "features": [feature.model_dump() for feature in features],
+        "exclude": [exclusion.model_dump() for exclusion in fields.exclusions],
     }
     return {
         "version": __version__,

@@ -1,11 +1,12 @@
 """An assessment, from objects or from a job file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from fe_fatigue.analysis.assess import assess
+from fe_fatigue.analysis.exclusions import Exclusion
 from fe_fatigue.analysis.fatigue_settings import Fatigue
 from fe_fatigue.analysis.features import Feature
 from fe_fatigue.analysis.fields import Fields
@@ -37,12 +38,14 @@ def analyze(
     life_factor: float = 1.0,
     notch: Notch | None = None,
     features: Sequence[Feature] = (),
+    exclude: Sequence[Feature | Mapping[str, Any]] = (),
     threads: int | None = None,
     client: Any = None,
     progress: Progress | None = None,
 ) -> Result:
     """The life of every node. The keywords up to `life_factor` are the [fatigue] keys of a job.
 
+    `exclude` takes features, or dicts with the keys of [[exclude]].
     Work runs on `threads` (by default every core), or on the cluster of a Dask `client`.
     `progress(stage, done, total)` is called as it advances.
     """
@@ -59,7 +62,9 @@ def analyze(
         strength_factor=strength_factor,
         life_factor=life_factor,
     )
-    fields, named = Fields(behind(model), as_spec(Loading, loading)), [as_spec(Feature, each) for each in features]
+    keys = [each.model_dump(exclude={"test_lives"}) if isinstance(each, Feature) else each for each in exclude]
+    fields = Fields(behind(model), as_spec(Loading, loading), [as_spec(Exclusion, each) for each in keys])
+    named = [as_spec(Feature, each) for each in features]
     workers = Workers(threads, client, progress)
     return Result(assess(fields, behind(material), fatigue, as_spec(Notch, notch or {}), named, workers))
 

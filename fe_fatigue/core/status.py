@@ -48,5 +48,5 @@ MEANINGS = {
     "non-proportional": "The principal directions turn during the loading.",
     "temperature-out-of-range": "The temperature is outside the material's data; the nearest set was used.",
     "excluded": "The node lies in an [[exclude]] region. It is given no life and cannot govern.",
-    "path-in-doubt": "The path disagrees with the stress around the notch root. The shorter of the two lives is given.",
+    "path-in-doubt": "Another face bends the path, or the stress turns it off the bisector. The shorter life is given.",
 }

@@ -19,6 +19,7 @@ class Body:
     states: Array  # (nodes, steps, 6 or 12)
     envelope: Array  # The largest weight that the load gives each step.
     intensity: Array  # A norm of each node's stresses, whatever the criterion; NaN where it is not assessed.
+    original: Array | None = None  # Where repeated nodes were joined: the node that stands for each.
 
     @cached_property
     def topology(self) -> Topology:
@@ -53,6 +54,14 @@ class Body:
     @property
     def collapsed(self) -> int:
         return sampling.count_collapsed(self.topology)
+
+    def with_copies(self, values: Array) -> Array:
+        """Nodal values, with each repeated node given its original's."""
+        return values if self.original is None else values[self.original]
+
+    def at_originals(self, mask: Array) -> Array:
+        """A mask of nodes, with the originals in place of their copies."""
+        return mask if self.original is None else np.bincount(self.original, mask, len(mask)) > 0
 
     def cell_sizes(self, nodes: Array) -> Array:
         return sampling.shortest_edges(self.topology, nodes)

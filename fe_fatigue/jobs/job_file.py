@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from fe_fatigue.analysis.exclusions import Exclusion
 from fe_fatigue.analysis.fatigue_settings import Fatigue
 from fe_fatigue.analysis.features import Feature
 from fe_fatigue.core.errors import InputError, choose, unknown
@@ -19,6 +20,7 @@ from fe_fatigue.tables.file_names import find_file
 
 FORMAT = 1
 _TABLES = ("model", "material", "loading", "fatigue", "notch")
+_LISTS = ("features", "exclude")  # Of tables.
 _RIVALS = {("material", "name"): "file", ("material", "file"): "name"}  # Setting one drops the other.
 
 
@@ -32,6 +34,7 @@ class Job:
     fatigue: Fatigue
     notch: Notch
     features: list[Feature]
+    exclusions: list[Exclusion]
 
 
 def read_job(path: Path, settings: Mapping[str, Any]) -> Job:
@@ -49,10 +52,10 @@ def make_job(tables: Mapping[str, Any], folder: Path, settings: Mapping[str, Any
     for key, value in settings.items():
         _set(top, key, value)
     for key, value in top.items():
-        if key not in (*_TABLES, "features"):
+        if key not in (*_TABLES, *_LISTS):
             what = "table" if isinstance(value, dict | list) else "key above the first table,"
-            raise InputError(unknown(what, key, (*_TABLES, "features", "format")))
-        if key != "features" and not isinstance(value, dict):
+            raise InputError(unknown(what, key, (*_TABLES, *_LISTS, "format")))
+        if key in _TABLES and not isinstance(value, dict):
             raise InputError(f"`{key}` must be one table, headed [{key}].")
     model, material, loading, fatigue, notch = (top.get(name, {}) for name in _TABLES)
     drawing = _drawing(model)
@@ -71,6 +74,7 @@ def make_job(tables: Mapping[str, Any], folder: Path, settings: Mapping[str, Any
         fatigue=Fatigue(**fatigue),
         notch=Notch(**notch),
         features=[Feature(**each) for each in _tables(top, "features")],
+        exclusions=[Exclusion(**each) for each in _tables(top, "exclude")],
         file=_files(source, folder, "[model] `file`"),
         options=model,
         drawing=drawing,

@@ -31,7 +31,7 @@ def run_job(job: Job, workers: Workers) -> Assessment:
 
 
 def fields_of(job: Job) -> Fields:
-    return Fields(read_solution(job.file, **job.options), job.loading)
+    return Fields(read_solution(job.file, **job.options), job.loading, job.exclusions)
 
 
 @contextmanager

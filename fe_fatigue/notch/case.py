@@ -24,6 +24,13 @@ class Case:
     temperature: Array | float | None
     one_frame: bool  # Whether all tensors are in the same axes, so that they can be interpolated.
     effective: Array | None = None  # Each node's effective distance, once it has been sought; NaN for none.
+    excluded: Array | None = None  # Whether each node lies in an [[exclude]] region.
+
+    @property
+    def assessed(self) -> Array:
+        """Whether each node gets a life."""
+        known = ~np.isnan(self.body.intensity)
+        return known if self.excluded is None else known & ~self.excluded
 
     def shares(self, nodes: Array | slice) -> Array:
         """(sets, nodes), or (sets, 1) where all nodes are alike."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.core.formatting import plain
+from fe_fatigue.core.status import Status
 
 SUMMARY_FORMAT = 1
 _VALUES = ("feature", "life", "local_life", "equivalent", "max_stress", "min_stress", "averaging_length")
@@ -31,7 +32,18 @@ def _inert(value: Any) -> Any:
 
 
 def not_assessed(result: Assessment) -> int:
-    return int(np.isnan(result.life).sum())
+    """The nodes that have no life, though the job did not exclude them."""
+    return int(np.isnan(result.life).sum()) - excluded(result)
+
+
+def excluded(result: Assessment) -> int:
+    return int(np.count_nonzero(result.status & np.uint16(Status.EXCLUDED)))
+
+
+def without_life(result: Assessment) -> list[str]:
+    """What the maps' magenta stands for."""
+    counts = {"not assessed": not_assessed(result), "excluded": excluded(result)}
+    return [f"{why}: {count:,} node{'s' * (count > 1)}" for why, count in counts.items() if count]
 
 
 def summary_text(result: Assessment, warnings: list[str]) -> str:
@@ -47,6 +59,7 @@ def summary_text(result: Assessment, warnings: list[str]) -> str:
         "load_factor": result.tightest and result.tightest.load_factor,
         "nodes": len(result.life),
         "not_assessed": not_assessed(result),
+        "excluded": excluded(result),
         "units": {"stress": units.stress, "length": units.length, "equivalent": result.equivalent_unit},
         "warnings": warnings,
         "hotspots": [spot.public for spot in result.hotspots],

@@ -95,6 +95,11 @@ def nearness(direction: Array) -> Array:
     return 2 + _DIRECTIONS @ direction
 
 
+def side_on(line: Array) -> Array:
+    """For each direction, how well it shows a line's length. Within 30 degrees of square to it, all are as good."""
+    return np.minimum(1 - (_DIRECTIONS @ line) ** 2, 0.75) + 0.01
+
+
 def best_direction(skin: list[Faces], point: Array | None, merit: Array) -> tuple[Array, bool]:
     """The direction of most merit among those that face a point of the skin, and whether there is one."""
     own = [] if point is None else faces_at(skin, point)

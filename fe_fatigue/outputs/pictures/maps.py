@@ -12,7 +12,7 @@ from matplotlib.patheffects import withStroke
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.analysis.hotspot import DetailedHotspot
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.outputs.files.tables import not_assessed
+from fe_fatigue.outputs.files.tables import without_life
 from fe_fatigue.outputs.pictures.figures import DPI, FAINT, INK, legible, png
 from fe_fatigue.outputs.pictures.scale import NOT_ASSESSED, Scale
 from fe_fatigue.outputs.pictures.scene import CLOSE, WHOLE, Scene, View
@@ -55,7 +55,7 @@ def whole_map(
         text.set_fontsize(15 * min(1, CLOSE[0] / text.get_window_extent().width))
     if hidden:
         page.text(1010, 182, "A dashed ring is below the surface, or behind the part.", size=12, color=FAINT)
-    _colour_bar(page, scale, not_assessed(result))
+    _colour_bar(page, scale, without_life(result))
     return png(figure)
 
 
@@ -135,7 +135,7 @@ def _close_up(axes: Axes, view: View, spot: DetailedHotspot, result: Assessment)
     axes.text(12 - x, y - 12, "\n".join(notes), size=12, va="top", bbox=backing)
 
 
-def _colour_bar(page: Axes, scale: Scale, unknown: int) -> None:
+def _colour_bar(page: Axes, scale: Scale, unknown: list[str]) -> None:
     left, right, bottom, height = 150 if scale.below else 50, 1255 if unknown else 1420, 62, 28
     ticks = np.linspace(left, right, len(scale.edges))
     page.text(50, 120, scale.title, size=15, weight="bold")
@@ -147,7 +147,7 @@ def _colour_bar(page: Axes, scale: Scale, unknown: int) -> None:
     if scale.below:
         swatches.append((50, scale.colours[0], scale.below))
     if unknown:
-        swatches.append((right + 215, NOT_ASSESSED, f"not assessed:\n{unknown:,} node{'s' * (unknown > 1)}"))
+        swatches.append((right + 215, NOT_ASSESSED, "\n".join(unknown) if unknown[1:] else unknown[0].replace(": ", ":\n")))
     for start, colour, label in swatches:
         page.add_patch(Rectangle((start, bottom), 64, height, facecolor=colour))
         page.text(start + 32, bottom - 8, label, size=12, ha="center", va="top")

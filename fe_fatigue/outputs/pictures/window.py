@@ -11,7 +11,7 @@ from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.formatting import life_text
 from fe_fatigue.outputs.files.archive import read_archive
-from fe_fatigue.outputs.files.tables import not_assessed
+from fe_fatigue.outputs.files.tables import without_life
 from fe_fatigue.outputs.pictures.child_process import leave_no_core_file
 from fe_fatigue.outputs.pictures.render import add_light, add_lines, add_part, colour_table
 from fe_fatigue.outputs.pictures.scale import Scale, life_scale
@@ -40,7 +40,7 @@ def window(result: Assessment) -> pv.Plotter:
 
         plotter.add_key_event("m", toggle_mesh)
     _add_colour_bar(plotter, scale)
-    unknown = f"Magenta is not assessed: {count:,} of the nodes" if (count := not_assessed(result)) else ""
+    unknown = f"Magenta is {'; '.join(kinds)}" if (kinds := without_life(result)) else ""
     plotter.add_text("\n".join(filter(None, [headline(result), verdict(result), unknown])), font_size=12)
     plotter.add_text(_KEYS, position="lower_edge", font_size=9)
     _add_spots(plotter, scene, result)

@@ -17,7 +17,7 @@ from fe_fatigue.analysis.mission_cycles import NOTABLE_SHARE
 from fe_fatigue.core.formatting import life_beside, life_text
 from fe_fatigue.core.status import MEANINGS, Status
 from fe_fatigue.outputs import wording
-from fe_fatigue.outputs.files.tables import not_assessed
+from fe_fatigue.outputs.files.tables import excluded, not_assessed
 from fe_fatigue.outputs.pictures.drawing import Pictures
 
 
@@ -60,6 +60,7 @@ def report_text(result: Assessment, pictures: Pictures) -> str:
         section_of={spot.rank: group[0].rank for group in sections for spot in group},
         warnings=result.warnings + pictures.warnings,
         not_assessed=not_assessed(result),
+        excluded=excluded(result),
         units=result.units,
         equivalent_unit=result.equivalent_unit,
         tests={name: (lives, geometric_mean(lives)) for name, lives in tests.items()},
