@@ -46,7 +46,10 @@ def looks_like_a_support(body: Body, node: int) -> bool:
         return False
     distances = np.linalg.norm(body.mesh.points[surface.node] - body.mesh.points[node], axis=1)
     near = np.argsort(distances, kind="stable")[: _NEIGHBOURS[body.mesh.dimension]]
-    if surface.concave[near].any() or np.quantile(body.intensity[surface.node[near]], 0.75) > _PEAK * body.intensity[node]:
+    if (
+        surface.concave[near].any()
+        or np.quantile(body.intensity[surface.node[near]], 0.75) > _PEAK * body.intensity[node]
+    ):
         return False
     sections = np.argsort(np.where(surface.free, np.inf, distances), kind="stable")[: len(near)]
     sections = sections[~surface.free[sections] & (distances[sections] <= 3 * distances[near].max())]

@@ -4,11 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from fe_fatigue.analysis.exclusions import excluded_nodes
 from fe_fatigue.analysis.fatigue_settings import Fatigue, about_factors
 from fe_fatigue.analysis.fields import Fields
+from fe_fatigue.analysis.selection import how_to_place
 from fe_fatigue.analysis.strain import refuse_second_correction, strain_source
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.registry import registry
+from fe_fatigue.geometry.body import Body
+from fe_fatigue.geometry.repeated_nodes import joined
 from fe_fatigue.life.evaluator import Evaluator, Strain
 from fe_fatigue.life.method import Method
 from fe_fatigue.materials import MaterialData
@@ -67,4 +71,21 @@ def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Not
         body = replace(body, intensity=np.where(np.isnan(temperature), np.nan, body.intensity))
         if np.isnan(body.intensity).all():
             raise InputError(f"{model.name} has no finite temperature. Give the material's `temperature` as a number.")
-    return Case(body, notch, evaluators, distances, stated, temperature, not model.local_frames), warnings
+    if notch.method != "none":
+        body, notes = _joined(body, fields)
+        warnings += notes
+    excluded = body.at_originals(excluded_nodes(fields.exclusions, model)) if fields.exclusions else None
+    case = Case(body, notch, evaluators, distances, stated, temperature, not model.local_frames, excluded=excluded)
+    if not case.assessed.any():
+        raise InputError(f"[[exclude]] leaves no node of {model.name} to assess. {how_to_place(model)}")
+    return case, warnings
+
+
+def _joined(body: Body, fields: Fields) -> tuple[Body, list[str]]:
+    model = fields.model
+    body, cracks_open = joined(body, (model.load("displacement", step) for step in fields.having("displacement")[:1]))
+    warning = (
+        f"{model.name} repeats its nodes for each element, so they were joined for the paths. That also closes any "
+        "crack or contact in it. If it has one, write the displacement too, which tells them apart."
+    )
+    return body, [] if cracks_open else [warning]

@@ -147,7 +147,9 @@ def _colour_bar(page: Axes, scale: Scale, unknown: list[str]) -> None:
     if scale.below:
         swatches.append((50, scale.colours[0], scale.below))
     if unknown:
-        swatches.append((right + 215, NOT_ASSESSED, "\n".join(unknown) if unknown[1:] else unknown[0].replace(": ", ":\n")))
+        swatches.append(
+            (right + 215, NOT_ASSESSED, "\n".join(unknown) if unknown[1:] else unknown[0].replace(": ", ":\n"))
+        )
     for start, colour, label in swatches:
         page.add_patch(Rectangle((start, bottom), 64, height, facecolor=colour))
         page.text(start + 32, bottom - 8, label, size=12, ha="center", va="top")

@@ -94,7 +94,9 @@ class Scene:
         pixel = max(width, 8 * length, part / 200) / CLOSE[1]
         shown, visible = self.skin, True
         if self.solid:
-            merit = camera.nearness(towards) * (camera.side_on(np.array(spot.direction)) if spot.direction and length else 1)
+            merit = camera.nearness(towards) * (
+                camera.side_on(np.array(spot.direction)) if spot.direction and length else 1
+            )
             towards, visible = camera.best_direction(self.skin, point, merit)
             if not visible:
                 shown, towards = self._cut_away(point, towards)
