@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fe_fatigue.api.material import Material, material
     from fe_fatigue.api.model import Model, read
     from fe_fatigue.api.result import Result
+    from fe_fatigue.api.spectrum import spectrum
     from fe_fatigue.core.registry import load_plugin
     from fe_fatigue.loading.loading_settings import Channel, Loading, Mission
     from fe_fatigue.notch.notch_settings import Notch
@@ -40,6 +41,7 @@ _HOMES = {
     "material": "api.material",
     "read": "api.model",
     "run": "api.analyze",
+    "spectrum": "api.spectrum",
 }
 
 __all__ = [
@@ -61,6 +63,7 @@ __all__ = [
     "material",
     "read",
     "run",
+    "spectrum",
 ]
 
 

@@ -4,10 +4,12 @@ from functools import partial
 
 import numpy as np
 
+from fe_fatigue.analysis.checks import about_survival
 from fe_fatigue.analysis.fatigue_settings import Fatigue
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.lives import all_lives
 from fe_fatigue.analysis.preparation import prepare
+from fe_fatigue.analysis.strain import about_yielding
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.parallel import Workers
@@ -30,10 +32,12 @@ def cycle_lives(peaks: Array, troughs: Array, material: MaterialData, fatigue: F
         )
     # A model that has no stress anywhere is refused as a mistake, so a last node always has some.
     model = _model(np.append(peaks, 1.0), np.append(troughs, -1.0))
-    case, notes = prepare(Fields(model, Loading(steps=[1, 2])), material, fatigue, Notch())
-    _, lives = all_lives(case, Workers(None, None, None))
+    fields = Fields(model, Loading(steps=[1, 2]))
+    case, notes = prepare(fields, material, fatigue, Notch())
+    case, lives = all_lives(case, Workers(None, None, None))
     method = case.evaluators[0].method
     notes += material.unused(method.criterion, method.rule.constants)
+    notes += [*about_survival(fatigue.survival, case), *about_yielding(fields, case, lives)]
     return lives.life[:-1], [*material.warnings, *notes, *_flags(lives.status[:-1], peaks, troughs)]
 
 

@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from fe_fatigue.core.errors import InputError, choose
 from fe_fatigue.core.units import STRAIN, STRESS, Units, unit_named
 from fe_fatigue.loading.gate import gated
 from fe_fatigue.loading.load import History
-from fe_fatigue.loading.load_table import read_load_table, read_record
 from fe_fatigue.loading.record import Record
 from fe_fatigue.tables.cells import is_unit
 
@@ -84,12 +82,6 @@ class Signal:
         return replace(
             self, values=kept.values, counts=kept.counts, warnings=self.warnings + kept.warnings, ungated=self
         )
-
-
-def read_signal(
-    path: Path, column: str | int | None, asked: str | None, repeats: bool, strain_unit: str | None = None
-) -> Signal:
-    return signal_of(read_record(read_load_table(path), column), asked, repeats, strain_unit)
 
 
 def signal_of(record: Record, asked: str | None, repeats: bool, strain_unit: str | None = None) -> Signal:

@@ -24,4 +24,5 @@ def command(
 
     result = read_archive(directory)
     warn(export(result, output, freecad))
+    warn(f"Not passed. {reason}" for reason in result.reasons)
     print(f"Wrote {output}.", *legend(result), sep="\n")

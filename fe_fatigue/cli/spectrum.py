@@ -1,23 +1,17 @@
 """`fe-fatigue spectrum`."""
 
-import math
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Option
 
-from fe_fatigue.cli.common import AsJson, Plugins, load_plugins, parse_constants, print_json, print_table, warn
+from fe_fatigue.api.printing import sheet_of
+from fe_fatigue.cli.common import AsJson, Plugins, load_plugins, parse_constants, print_json, warn
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.core.formatting import life_text
 
-if TYPE_CHECKING:
-    from fe_fatigue.analysis.signal import Signal
-    from fe_fatigue.analysis.single_history import Lives
-
-_SHOWN = 10
-_RANDOM: dict[str, Any] = {"cycles": 5000, "correlation": 0.9, "seed": 0}
+_OF_A_MATERIAL = ("criterion", "fullness", "lives", "status", "left_out")
 
 
 def command(
@@ -45,95 +39,50 @@ def command(
     plugins: Plugins = None,
 ) -> None:
     """Count one load history or take a table of blocks, and give its life under each damage rule."""
-    from fe_fatigue.analysis.fatigue_settings import Fatigue
-    from fe_fatigue.analysis.signal import Signal, read_signal
-    from fe_fatigue.analysis.single_history import assess, slope_of
+    from fe_fatigue.api.material import Material
+    from fe_fatigue.api.spectrum import refuse_without, spectrum
     from fe_fatigue.core.units import Units
-    from fe_fatigue.loading.rayleigh import rayleigh_history
     from fe_fatigue.materials import load_material
 
-    random = {"cycles": cycles, "correlation": correlation, "seed": seed}
-    if (history is None) == (rayleigh is None):
-        raise InputError("Give either a HISTORY file, or --rayleigh with the fullness of a history to generate.")
-    _needs("a HISTORY file", history, column=column, once=once or None, strain_unit=strain_unit)
-    _needs("--rayleigh", rayleigh, **random)
-    _needs("--material", material or settings, criterion=criterion, damage=damage or None, temperature=temperature)
-    method = {"plasticity": plasticity, "strength_factor": strength_factor, "life_factor": life_factor}
-    _needs("--material", material or settings, **method)
-    _needs("--material, for its slope m", material or settings, rayleigh=rayleigh)
-    _needs("--max-amplitude", max_amplitude, rayleigh=rayleigh)
+    refuse_without("--material", material or settings or None, temperature=temperature)
     load_plugins(plugins)
-    units, criterion, recipe = Units(stress_unit or "MPa"), criterion or "goodman", ""
-    overrides = parse_constants(settings)
+    units, overrides = Units(stress_unit or "MPa"), parse_constants(settings)
     temperature = overrides.pop("temperature", temperature)
-    alloy = load_material(material, temperature, overrides, units) if material or settings else None
-    if history:
-        signal = read_signal(history, column, stress_unit, not once, strain_unit)
-    else:
-        assert alloy and rayleigh is not None
-        asked = {"fullness": rayleigh, "slope": slope_of(alloy, criterion)}
-        asked |= {key: _RANDOM[key] if value is None else value for key, value in random.items()}
-        signal = Signal(rayleigh_history(**asked), None, "", True, "The generated history")  # type: ignore[arg-type]
-        recipe = " ".join(f"{key}={value:.12g}" for key, value in asked.items())
-    if max_amplitude is not None:
-        signal = signal.scaled(max_amplitude, units.stress)
-    if gate is not None:
-        signal = signal.gated(gate)
+    alloy = Material(load_material(material, temperature, overrides, units)) if material or settings else None
     try:
-        fatigue = Fatigue(criterion=criterion, **{key: value for key, value in method.items() if value is not None})
-        found = assess(signal, alloy, fatigue, damage or ()) if alloy else None
+        found = spectrum(
+            history,
+            alloy,
+            criterion,
+            damage=damage,
+            plasticity=plasticity,
+            strength_factor=strength_factor,
+            life_factor=life_factor,
+            column=column,
+            once=once,
+            stress_unit=stress_unit,
+            strain_unit=strain_unit,
+            max_amplitude=max_amplitude,
+            gate=gate,
+            rayleigh=rayleigh,
+            cycles=cycles,
+            correlation=correlation,
+            seed=seed,
+        )
     except InputError as error:
         raise InputError(_without_job(str(error))) from None
     if output:
-        from fe_fatigue.outputs.spectrum_folder import save_spectrum
-
-        save_spectrum(signal, output, [history] if history else [], recipe)
-    if found:
-        warn([*found.warnings, *(f"'{rule}' is left out. {_without_job(why)}" for rule, why in found.left_out.items())])
-    else:
-        warn(signal.warnings)
+        found.save(output)
+    sheet = sheet_of(found)
+    warn(map(_without_job, sheet.warnings))
     if as_json:
-        counted = [dict(zip(("range", "mean", "count"), row, strict=True)) for row in signal.cycles.tolist()]
-        print_json({"unit": signal.unit, "cycles": counted} | (vars(found) if found else {"warnings": signal.warnings}))
+        keys = ("unit", "cycles", *(_OF_A_MATERIAL if alloy else ()), "warnings")
+        print_json({key: getattr(found, key) for key in keys})
     else:
-        _show_cycles(signal)
-        if found and alloy:
-            _show_lives(signal, found, alloy.label)
+        print(sheet.text(with_warnings=False))
     if output:
         print(f"Wrote the plots and tables to {output}", file=sys.stderr)
 
 
-def _needs(what: str, given: object, **options: object) -> None:
-    """Refuse an option that would have no effect."""
-    for name, value in options.items():
-        if value is not None and (given is None or given == []):
-            flag = "--" + name.replace("_", "-")
-            raise InputError(f"{flag} needs {what}. Give that too, or leave {flag} out.")
-
-
 def _without_job(message: str) -> str:
     return message.replace("under [material] in the job", "with --set KEY=VALUE").removeprefix("[fatigue]: ")
-
-
-def _show_cycles(signal: "Signal") -> None:
-    size = f"Points: {len(signal.values):,}" if signal.counts is None else f"Blocks: {len(signal.counts):,}"
-    cycles, unit = signal.cycles.tolist(), f", {signal.unit}" * bool(signal.unit)
-    print(signal.name)
-    print(f"{size}. Cycles in {'each repeat' if signal.repeats else 'one pass'}: {signal.count:,.10g}.")
-    if cycles:
-        print()
-        rows = ([f"{size:.6g}", f"{mean:.6g}", f"{count:.10g}"] for size, mean, count in cycles[:_SHOWN])
-        print_table([f"Range{unit}", f"Mean{unit}", "Count"], rows)
-    if len(cycles) > _SHOWN:
-        print(f"and {len(cycles) - _SHOWN:,} more rows, which --json and -o give")
-
-
-def _show_lives(signal: "Signal", found: "Lives", material: str) -> None:
-    fullness = "" if math.isnan(found.fullness) else f" Fullness: {found.fullness:.4f}."
-    gauge = " The stress is the strain times Young's modulus." * bool(signal.strain)
-    print(f"\n{material}, {found.criterion} criterion.{gauge}{fullness}\n")
-    rows = (
-        [rule, life_text(life), life_text(life / (signal.count or 1)), " ".join(found.status[rule])]
-        for rule, life in found.lives.items()
-    )
-    print_table(["Damage rule", "Life, cycles", "Repeats" if signal.repeats else "Passes", "Status"], rows)

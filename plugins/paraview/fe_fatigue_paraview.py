@@ -227,6 +227,12 @@ def _joined(blocks: list[Any], merge: bool = False) -> vtkUnstructuredGrid:
     joiner.Update()
     grid = vtkUnstructuredGrid()
     grid.DeepCopy(joiner.GetOutput())  # A reader may use its arrays again for the next time step.
+    numbers = grid.GetPointData().GetGlobalIds()
+    if numbers is not None and not grid.GetPointData().HasArray("node_id"):  # Whatever a reader calls them.
+        named = numbers.NewInstance()
+        named.DeepCopy(numbers)
+        named.SetName("node_id")
+        grid.GetPointData().AddArray(named)
     return grid
 
 

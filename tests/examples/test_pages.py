@@ -1,4 +1,4 @@
-"""Runs the tutorial and the page on pipelines, and compares what they print with what they show."""
+"""Runs the tutorial and the pages on pipelines and tools, and compares what they print with what they show."""
 
 import doctest
 import re
@@ -27,7 +27,7 @@ def assert_shown(shown, printed):
     assert doctest.OutputChecker().check_output(shown or "...", printed, LOOSELY), f"{shown}\nis now\n{printed}"
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "pipelines.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "pipelines.md", "tools.md"])
 def test_the_commands_print_what_the_page_shows(page, checkout, cli, monkeypatch):
     status = None
     for (program, *arguments), shown in commands(page):
@@ -53,10 +53,11 @@ def test_the_pipeline_script_runs_as_the_page_shows():
 
 
 @pytest.mark.usefixtures("checkout")
-def test_the_python_on_the_pipelines_page():
-    session = doctest.DocTestParser().get_doctest(
-        "\n".join(blocks("docs/pipelines.md", "pycon")), {}, "pipelines.md", "", 0
-    )
+@pytest.mark.parametrize("page", ["pipelines.md", "tools.md"])
+def test_the_python_prints_what_the_page_shows(page):
+    import fe_fatigue.api.accessor  # noqa: F401  As the entry point does, in a checkout that is not installed.
+
+    session = doctest.DocTestParser().get_doctest("\n".join(blocks(f"docs/{page}", "pycon")), {}, page, "", 0)
     failed, attempted = doctest.DocTestRunner(optionflags=LOOSELY).run(session)
     assert attempted
     assert not failed

@@ -85,6 +85,14 @@ def test_every_cell_keeps_its_shape(cell, mirrored, tmp_path):
     assert bool(frd_writer.check_frd(result)) == (cell.name in ("quad9", "wedge18", "hexahedron27"))
 
 
+def test_an_export_repeats_what_its_numbers_do_not_show(export, tmp_path):
+    result = result_of(design_life=1e6)
+    result.provenance["material"]["estimated"] = ["fatigue_strength_coefficient"]
+    outcome = export(result, "life.frd")
+    assert (outcome.status, "Not passed" in outcome.err, "are estimated" in outcome.out) == (0, True, True)
+    assert "are estimated" in (tmp_path / "life.frd").read_text()
+
+
 def test_lengths_are_the_solvers(export, tmp_path):
     result = result_of(units=Units("Pa", "m"))
     assert "lengths in m." in export(result, "life.frd").out + export(result, "life.csv").out

@@ -1,5 +1,6 @@
 """The functions that stand beside the commands, and how their results travel and print."""
 
+import ast
 import os
 import pickle
 import re
@@ -223,3 +224,50 @@ def test_pyvista_finds_the_accessor_and_loads_it_only_when_asked(tmp_path):
     paths = {"PYTHONPATH": os.pathsep.join(map(str, (tmp_path, ROOT)))}
     done = subprocess.run([sys.executable, "-c", script], env=os.environ | paths, capture_output=True, text=True)
     assert done.stdout.split() == ["False", "analyze"], done.stderr
+
+
+def test_the_plugin_for_paraview_is_found_and_suits_its_python(cli):
+    """plugins/paraview/tests runs it."""
+    file = Path(cli("plugins", "--paraview").out.strip())
+    tree = ast.parse(file.read_text("utf-8"), feature_version=(3, 9))
+    imported = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
+    imported |= {name.name for node in ast.walk(tree) if isinstance(node, ast.Import) for name in node.names}
+    assert {name.partition(".")[0] for name in imported} - sys.stdlib_module_names == {"paraview", "vtkmodules"}
+
+
+def test_spectrum_counts_the_standards_example_and_sums_its_damage():
+    history = 100 * np.array([-2, 1, -3, 5, -1, 3, -4, 4, -2])  # ASTM E1049, figure 6.
+    found = ff.spectrum(history, STEEL, "none", damage="miner", once=True)
+    counts = {900: 0.5, 800: 1, 600: 0.5, 400: 1.5, 300: 0.5}
+    assert pd.DataFrame(found.cycles).groupby("range")["count"].sum().to_dict() == counts
+    assert found.lives == {"miner": pytest.approx(4 / sum(n / basquin(size / 2) for size, n in counts.items()))}
+    assert (ff.spectrum(history).lives, ff.spectrum(history).criterion) == ({}, None)
+    assert pickle.loads(pickle.dumps(found)).cycles == found.cycles
+
+
+def test_spectrum_takes_a_table_in_any_form_as_the_command_does(cli, tmp_path):
+    file, stress = tmp_path / "load.csv", pd.Series([0, 70, 30, 80, 10], name="stress [ksi]")
+    for table in (stress.to_frame(), pd.DataFrame({"amplitude": [300, 400], "mean": [0, 50], "count": [1000, 10]})):
+        table.to_csv(file, index=False)
+        expected = cli("spectrum", file, "--material", "AISI5140", "--json").json
+        assert np.isfinite(expected["lives"]["miner"])
+        for history in (file, str(file), table, table.to_dict("list"), table.squeeze(axis=1)):
+            found = ff.spectrum(history, material="AISI5140")
+            assert plain([found.unit, found.cycles, found.lives]) == [expected[k] for k in ("unit", "cycles", "lives")]
+
+
+@pytest.mark.parametrize(
+    ("history", "keys", "message"),
+    [
+        ([100, np.nan, 0], {}, "index 1 is nan"),
+        (np.ma.masked_equal([100, 7, 0], 7), {}, "index 1 is nan"),
+        ([100, -9999, 0, 50], {}, "logger's mark"),
+        ([[300, 1000], [400, 10]], {}, "one row of numbers"),
+        ([], {}, "one row of numbers"),
+        ([100, 0], {"column": "a"}, "needs a table"),
+        ([100, 0], {"criterion": "swt"}, "needs --material"),
+    ],
+)
+def test_spectrum_refuses_what_is_no_history(history, keys, message):
+    with pytest.raises(ff.InputError, match=message):
+        ff.spectrum(history, **keys)

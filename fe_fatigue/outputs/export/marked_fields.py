@@ -12,6 +12,7 @@ from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.status import Status
 from fe_fatigue.outputs.files.grid import point_arrays
+from fe_fatigue.outputs.wording import is_estimated
 
 
 @dataclass(frozen=True)
@@ -52,4 +53,5 @@ def legend(result: Assessment) -> list[str]:
         f"Lives are in {result.life_unit}, and lengths in {result.units.length}.",
         f"A life of {LINEAR.no_damage:g} is no damage, {LINEAR.not_assessed:g} is not assessed "
         f"and {LINEAR.excluded:g} is excluded.",
+        *(["The material's constants are estimated."] if is_estimated(result) else []),
     ]

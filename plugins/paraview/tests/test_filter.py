@@ -49,8 +49,8 @@ def folder(tmp_path_factory):
     series = "".join(f'<DataSet timestep="{time}" file="{time}.vtu"/>' for time in range(len(LOADS)))
     (folder / "series.pvd").write_text(f'<VTKFile type="Collection"><Collection>{series}</Collection></VTKFile>')
 
-    grid["stress"], grid["node_id"] = stress, np.arange(1, grid.n_points + 1)
-    grid.point_data.VTKObject.SetActiveGlobalIds("node_id")
+    grid["stress"], grid["ids"] = stress, np.arange(1, grid.n_points + 1)
+    grid.point_data.VTKObject.SetActiveGlobalIds("ids")
     near = grid.cell_centers().points[:, 0] < 3.2  # The cut crosses the hot spot's path.
     halves = [grid.extract_cells(cells) for cells in (near, ~near)]
     pv.MultiBlock([*halves, pv.Plane()]).save(folder / "blocks.vtm")
