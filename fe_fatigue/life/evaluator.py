@@ -16,7 +16,7 @@ from fe_fatigue.damage.base import Spectrum
 from fe_fatigue.life.method import Method, cycles_of
 from fe_fatigue.life.strength import exceeds, peak_stress
 from fe_fatigue.loading import reductions
-from fe_fatigue.loading.counting import Counted, count_on_planes, count_von_mises, widest_pair
+from fe_fatigue.loading.counting import Counted, count_on_planes, count_von_mises, principal_planes, widest_pair
 from fe_fatigue.loading.load import Load
 from fe_fatigue.loading.planes import shear_planes, with_critical_plane
 from fe_fatigue.loading.plasticity import notch_rule
@@ -113,7 +113,7 @@ class Evaluator:
     def longest_life(self) -> float:
         """The longest that is finite, where the curve has a fatigue limit: that of the rarest cycle at the limit."""
         limit = float(self.method.curve.equivalent(np.inf))
-        rarest = min(history.share * (1.0 if history.repeats else 0.5) for history in self.load.histories)
+        rarest = min(history.rarest for history in self.load.histories)
         count = self.load.single_cycle[1] if self.load.single_cycle else rarest
         below, at = self.method.life(self.method.spectrum(np.array([[limit / 2], [limit]]), np.array(count)))
         return min(float(at), ENDLESS) if limit > 0 and np.isinf(below) else np.inf
@@ -153,9 +153,8 @@ class Evaluator:
         """The cycles of a history. Where the largest equivalent is below `floor`, all are raised in proportion."""
         states = self._strained(states)
         if self.reduction == "von-mises":
-            widest = widest_pair(states, self.load)
-            normals = principal_directions(widest)
-            counted = count_von_mises(states, normals, widest, self.load, self.rule, self.elasticity)
+            normals = principal_planes(states, self.load)
+            counted = count_von_mises(states, normals, self.load, self.rule, self.elasticity)
         else:
             normals = self._planes(states, self.load) if planes is None else planes
             counted = self._counted(states, normals)
@@ -202,10 +201,9 @@ class Evaluator:
         severity = partial(self._severity, states, load)
         if self.shear:
             return shear_planes(self.method.criterion.plane, severity, states, load)
-        widest = widest_pair(states, load) if load else states
         if self.reduction == "critical-plane":
-            return with_critical_plane(severity, states, widest, load)
-        return principal_directions(widest)
+            return with_critical_plane(severity, states, widest_pair(states, load) if load else states, load)
+        return principal_planes(states, load) if load else principal_directions(states)
 
     def _ends(self, pairs: Array, normals: Array) -> reductions.Ends:
         return shear_cycle(pairs, normals) if self.shear else reductions.on_planes(pairs, normals, self.rule)

@@ -16,7 +16,7 @@ import numpy as np
 from fe_fatigue.core.arrays import Array, compiled
 from fe_fatigue.loading.load import History, Load
 from fe_fatigue.loading.plasticity import NotchRule
-from fe_fatigue.loading.principal import normal_components
+from fe_fatigue.loading.principal import normal_components, principal_directions
 from fe_fatigue.loading.reductions import Ends, von_mises
 from fe_fatigue.loading.superposition import largest_range, signals, states_at
 
@@ -65,11 +65,26 @@ def _on_planes(parts: list[Array], history: History, rule: NotchRule | None) -> 
     return Counted(Ends(*(at_instants(each, at) for each in series for at in (start, end))), start, end, count)
 
 
+def principal_planes(states: Array, load: Load) -> Array:
+    """The normals (n, planes, 3) of the largest range in each family of missions or blocks."""
+    return np.hstack([principal_directions(widest_pair(states, family)) for family in load.families])
+
+
 def count_von_mises(
-    states: Array, frame: Array, widest: Array, load: Load, rule: NotchRule | None, elasticity: tuple[float, float]
+    states: Array, normals: Array, load: Load, rule: NotchRule | None, elasticity: tuple[float, float]
 ) -> Counted:
+    """`normals` are the `principal_planes`."""
+    counted: dict[History, Counted] = {}
+    for family, frame in zip(load.families, np.split(normals, len(load.families), axis=1), strict=True):
+        counted |= _von_mises_cycles(states, frame.copy(), family, rule, elasticity)
+    return joined([counted[history] for history in load.histories], load)
+
+
+def _von_mises_cycles(
+    states: Array, frame: Array, load: Load, rule: NotchRule | None, elasticity: tuple[float, float]
+) -> dict[History, Counted]:
     """Pair the cycles on the plane of the largest range, and reduce each pair of tensors."""
-    nodes = np.arange(len(states))
+    nodes, widest = np.arange(len(states)), widest_pair(states, load)
     extremes = normal_components(widest, frame, 0)
     plane = (np.abs(extremes[..., 0] - extremes[..., 1]) + 1e-6 * extremes.sum(axis=2)).argmax(axis=1)
     values = normal_components(states, frame[nodes, plane][:, None].copy(), 0)[:, 0].copy()
@@ -78,7 +93,7 @@ def count_von_mises(
     span = np.ptp(extremes[nodes, plane], axis=1)
     gain = np.where(span > 0, (high - low) / span, 0.0)[:, None]
     offset = low[:, None] - gain * extremes[nodes, plane].min(axis=1, keepdims=True)
-    counted = []
+    counted = {}
     for history in load.histories:
         signal = signals(values, history.weights.T.copy())
         signal = offset + gain * signal if rule else signal
@@ -89,8 +104,8 @@ def count_von_mises(
             stress, extra = history.followed(rule, signal)
             shifts = [(at_instants(each, start) + at_instants(each, end)) / 2 for each in (stress - signal, extra)]
             ends = _loops(ends, rule, *shifts)
-        counted.append(Counted(ends, start, end, count))
-    return joined(counted, load)
+        counted[history] = Counted(ends, start, end, count)
+    return counted
 
 
 def _loops(ends: Ends, rule: NotchRule, stress_shift: Array, strain_shift: Array) -> Ends:

@@ -9,6 +9,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.loading.plasticity import NotchRule
 from fe_fatigue.loading.rainflow import rainflow
 
+_MOST_FAMILIES = 8  # Each costs three more planes.
 _MOST_HULL_DIMENSIONS = 4  # Beyond this, a convex hull costs more than it saves.
 
 
@@ -89,6 +90,21 @@ class Load:
         return [_corners(np.unique(history.weights, axis=0)) for history in self.histories]
 
     @cached_property
+    def families(self) -> list["Load"]:
+        """The histories, grouped by the combinations of steps that they vary. Where there are many, the rarest merge.
+
+        Each group needs planes of its own: a million small twists may do nothing on the planes of one large pull.
+        """
+        groups: dict[bytes, list[History]] = {}
+        for history in sorted(self.histories, key=lambda each: -each.share):
+            groups.setdefault(_varied(history.weights).tobytes(), []).append(history)
+        if len(groups) == 1:
+            return [self]
+        every = list(groups.values())
+        rarest = [history for group in every[_MOST_FAMILIES - 1 :] for history in group]
+        return [Load(self.steps, group) for group in (*every[: _MOST_FAMILIES - 1], rarest) if group]
+
+    @cached_property
     def envelope(self) -> Array:
         """The largest weight that each step gets."""
         return np.abs(self.weights).max(axis=0)
@@ -107,6 +123,13 @@ def _coordinates(weights: Array) -> Array:
     spans = np.ptp(weights, axis=0)
     left, values, _ = np.linalg.svd((weights - weights[0]) / np.where(spans > 0, spans, 1), full_matrices=False)
     return left[:, values > 1e-11 * values[0]]
+
+
+def _varied(weights: Array) -> Array:
+    """The projector onto the space that the rows' differences span, rounded so that equal spaces compare equal."""
+    _, values, directions = np.linalg.svd(weights - weights[0], full_matrices=False)
+    basis = directions[values > 1e-11 * values[0]]
+    return np.round(basis.T @ basis, 6) + 0.0
 
 
 def _corners(rows: Array) -> Array:

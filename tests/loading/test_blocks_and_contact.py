@@ -45,6 +45,29 @@ def test_blocks_add_the_damage_of_separate_runs(tmp_path, reduction, plasticity)
         assert (result.life, result.life_unit) == (pytest.approx(1 / damage), "repeats")
 
 
+@pytest.mark.parametrize("reduction", ["principal", "von-mises", "critical-plane"])
+def test_many_small_twists_are_not_hidden_by_one_large_pull(reduction):
+    """The twist has no normal stress on the pull's principal planes, and does nearly all of the damage."""
+    blocks = [{"count": count, "steps": [step], "ratio": -1} for step, count in ((1, 1), (2, 1e7))]
+    result = assess(
+        cloud(tensors(1, xx=600), tensors(1, xy=300)), loading=ff.Loading(blocks=blocks), reduction=reduction
+    )
+    amplitude = 300 * 3**0.5 if reduction == "von-mises" else 300
+    assert result.min_life == pytest.approx(basquin(amplitude) / 1e7, rel=1e-3)
+
+
+def test_a_shear_criterion_sums_blocks_too(tmp_path):
+    model, material = cloud(tensors(1, xx=300, xy=200)), ff.material("GH4169", 650, findley_k=0.3)
+    keys = {"material": material, "criterion": "findley"}
+    damage = sum(each.pop("count") / assess(model, loading=ff.Loading(**each), **keys).min_life for each in as_blocks())
+    table, listed = (
+        assess(model, loading=ff.Loading(**form), **keys).min_life
+        for form in ({"channels": [as_table(tmp_path)]}, {"blocks": as_blocks()})
+    )
+    assert table == pytest.approx(listed, rel=1e-3)
+    assert 1 <= table * damage < 1.1  # One plane serves all the blocks, where each run alone takes its own.
+
+
 def test_a_lone_block_keeps_its_count(tmp_path):
     model, history = uniaxial(500), [{"step": 1, "history": [1, 0, 0.8, -1]}]
     assert life(model, blocks=as_blocks(BLOCKS[:1])) == pytest.approx(by_hand((500, -250, 10)))
