@@ -59,6 +59,8 @@ def _with_constants(probe: Probe, point: bool) -> Iterator[Row]:
         yield _PLANES[evaluator.reduction], _numbers(worst.normals[0, worst.plane[0]], 4)
     cycles, corrected = worst.cycles, ", after the notch rule" * bool(evaluator.rule)
     stresses = cycles.max_stress, cycles.min_stress, cycles.stress_amplitude, cycles.mean_stress
+    if criterion.uses_shear:
+        yield from _on_shear_plane(cycles)
     yield f"smax, smin, sa, sm{corrected}", f"{_numbers(np.ravel(stresses))} MPa"
     if evaluator.strain:
         origin = {"hooke": ", by Hooke's law", "total": ", less thermal strain"}.get(evaluator.strain, "")
@@ -92,6 +94,13 @@ def _with_constants(probe: Probe, point: bool) -> Iterator[Row]:
         yield f"For the survival, times 10^(−z sd), sd = {method.constants['sd']:.4g}", f"{method.survival_factor:.6g}"
     if method.life_factor != 1:
         yield "Divided by the life factor", f"{method.life_factor:.6g}"
+
+
+def _on_shear_plane(cycles: Cycles) -> Iterator[Row]:
+    yield "ta, the amplitude of shear stress on it", f"{cycles.shear_stress_amplitude[0]:.6g} MPa"
+    if cycles.shear_strain_amplitude.size:
+        yield "ga, the amplitude of engineering shear strain", f"{cycles.shear_strain_amplitude[0]:.6g}"
+    yield "Normal to it during that cycle", "sn = smax" + ", snm = sm, den = de" * bool(cycles.max_strain.size)
 
 
 def _exponent(where: str, method: Method, cycles: Cycles) -> Iterator[Row]:

@@ -17,6 +17,7 @@ from fe_fatigue.analysis.overload import about_strength, overload, overloaded
 from fe_fatigue.analysis.preparation import prepare
 from fe_fatigue.analysis.provenance import provenance
 from fe_fatigue.analysis.ranking import ranked
+from fe_fatigue.analysis.shear_advice import about_shear
 from fe_fatigue.analysis.strain import about_yielding
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import Workers
@@ -55,6 +56,7 @@ def assess(
             for spot in spots:  # Theirs are exact.
                 factors[spot.index] = np.inf if spot.load_factor is None else spot.load_factor
         found = [*checks.about_inputs(case, lives, units), *notes, *checks.about_hotspots(spots, case, lives)]
+        found += about_shear(spots, case, fatigue.reduction)
         return Findings(spots, list(dict.fromkeys(found)), None if factors is None else at_every_node(factors))
 
     factor = equivalent_factor(case, units)

@@ -38,6 +38,7 @@ class Trace:
     times: list[float]
     stress: list[float]
     marks: list[list[float]]  # For each marked cycle: its place in `cycles` from 1, its two times, its two stresses.
+    kind: str = "Normal"  # Or "Shear".
 
 
 @dataclass(frozen=True)

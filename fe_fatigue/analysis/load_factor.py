@@ -1,6 +1,6 @@
 """The factor on the load at which a node would just pass: it reaches the design life, or else the strength."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -31,6 +31,7 @@ class _Nodes:
     shares: Array
     found: Outcome  # At the job's load, after any averaging.
     is_local: bool  # Whether that is what the nodes' own stresses give.
+    planes: dict[int, Array] = field(default_factory=dict)  # By evaluator, if they are to be kept at every load.
 
     @classmethod
     def of(cls, case: Case, lives: Lives, nodes: Array) -> "_Nodes":
@@ -38,11 +39,17 @@ class _Nodes:
         shares = np.broadcast_to(case.shares(nodes), (len(case.evaluators), len(nodes)))
         return cls(case.evaluators, case.body.states[nodes], shares, found, case.notch.method == "none")
 
+    def on_fixed_planes(self) -> "_Nodes":
+        """A critical plane moves little with the load, and is costly to find. Principal planes do not move at all."""
+        found = {int(at): self.evaluators[at].planes(self.states) for at in np.flatnonzero(self.shares.any(axis=1))}
+        return replace(self, planes={at: each for at, each in found.items() if each is not None})
+
     def local(self, rows: Array, scale: Array) -> Outcome:
         if self.is_local and (scale == 1).all():
             return Outcome(*(each[rows] for each in self.found))
         states = self.states[rows] * scale[:, None, None]
-        return local(self.evaluators, Block(states, np.ones(len(rows), bool), self.shares[:, rows]))
+        planes = {at: each[rows] for at, each in self.planes.items()}
+        return local(self.evaluators, Block(states, np.ones(len(rows), bool), self.shares[:, rows], planes))
 
     def static_factor(self) -> Array:
         """The one that brings the peak stress to the strength. Before a plasticity rule, the two are proportional."""
@@ -66,8 +73,8 @@ def load_factor_map(case: Case, lives: Lives, life: float, workers: Workers) -> 
 
 
 def _mapped(case: Case, lives: Lives, life: float, nodes: Array) -> Array:
-    some = _Nodes.of(case, lives, nodes)
     with np.errstate(all="ignore"):
+        some = _Nodes.of(case, lives, nodes).on_fixed_planes()
         relief, ceiling = _relief(some), some.static_factor()
         used = np.flatnonzero(some.shares.any(axis=1))
         longest = max(some.evaluators[at].longest_life * some.evaluators[at].method.margin for at in used)

@@ -7,6 +7,7 @@ from fe_fatigue.analysis.probe import Probe
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.life.evaluator import Counting
 from fe_fatigue.loading.principal import normal_components
+from fe_fatigue.model.tensors import to_matrix
 
 NOTABLE_SHARE = 0.0005  # Of the damage. The report leaves out a cycle that does less, unless it is the first.
 _MOST_CYCLES = 10
@@ -28,7 +29,9 @@ class MissionCycles:
         self.damage = np.isinf(damage) * 1.0 if np.isinf(damage).any() else damage
         alike: dict[tuple[object, ...], list[int]] = {}
         for index in np.flatnonzero(self.damage > 0):
-            alike.setdefault((self.load.label(self.instants[0, index])[0], *self.ends[:, index]), []).append(int(index))
+            mission = self.load.label(self.instants[0, index])[0]
+            equivalent = self.counting.spectrum.equivalent[row, index]
+            alike.setdefault((mission, equivalent, *self.ends[:, index]), []).append(int(index))
         self.groups = sorted(alike.values(), key=lambda group: -self.damage[group].sum())[:_MOST_CYCLES]
 
     def listed(self) -> list[DamagingCycle]:
@@ -55,7 +58,8 @@ class MissionCycles:
 
     def traces(self) -> list[Trace]:
         """One for each of the missions that hold the most damaging cycles."""
-        histories, stress = self.load.histories, self._normal_stress() / self.stress_factor
+        shear, histories = self.probe.evaluator.shear, self.load.histories
+        stress = (self._shear_stress() if shear else self._normal_stress()) / self.stress_factor
         bounds = np.cumsum([0, *(len(history.weights) for history in histories)])
         notable = [group for group in self.groups if self.damage[group].sum() >= NOTABLE_SHARE * self.damage.sum()]
         marked = [self.instants[:, group[0]] for group in notable[:_MOST_MARKED] or self.groups[:1]]
@@ -68,8 +72,19 @@ class MissionCycles:
             pairs = {number: pair - bounds[index] for number, pair in enumerate(marked) if holders[number] == index}
             marks = [[number + 1, *times[pair].tolist(), *values[pair].tolist()] for number, pair in pairs.items()]
             kept = np.union1d(_outline(values), np.array(list(pairs.values()), int))
-            traces.append(Trace(history.name, timed, times[kept].tolist(), values[kept].tolist(), marks))
+            kind = "Shear" if shear else "Normal"
+            traces.append(Trace(history.name, timed, times[kept].tolist(), values[kept].tolist(), marks, kind))
         return traces
+
+    def _shear_stress(self) -> Array:
+        """At every instant, on the plane that was counted, along the most damaging cycle."""
+        worst = self.counting.worst
+        normal = worst.normals[0, worst.plane[0]]
+        traction = self.load.weights @ (to_matrix(self.probe.states[0, :, :6]) @ normal)
+        shear = traction - np.outer(traction @ normal, normal)
+        start, end = sorted(self.counting.instants[0], key=lambda instant: np.linalg.norm(shear[instant]))
+        chord = shear[end] - shear[start]
+        return shear @ chord / (np.linalg.norm(chord) or 1.0)
 
     def _normal_stress(self) -> Array:
         """At every instant, on the plane that was counted, and before any plasticity rule."""

@@ -18,6 +18,7 @@ class Block(NamedTuple):
     states: Array
     assessed: Array
     shares: Array
+    planes: dict[int, Array] | None = None  # By evaluator, the normals to try in place of the nodes' own.
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ def local(evaluators: list[Evaluator], block: Block) -> Outcome:
     states = block.states if block.assessed.all() else np.where(block.assessed[:, None, None], block.states, 0.0)
     used = np.flatnonzero(block.shares.any(axis=1))
     with np.errstate(all="ignore"):
-        return blended([(evaluators[index], evaluators[index](states)) for index in used], block.shares[used])
+        outcomes = [(evaluators[at], evaluators[at](states, planes=(block.planes or {}).get(at))) for at in used]
+        return blended(outcomes, block.shares[used])
 
 
 def blended(outcomes: list[tuple[Evaluator, Outcome]], shares: Array) -> Outcome:

@@ -6,6 +6,7 @@ import pytest
 from scipy.optimize import brentq
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
 from fe_fatigue.model.tensors import hooke
 from tests.life.dense_planes import dense_search, longest_chord, on_planes, turned
 from tests.models import assess, cloud, flagged, kirsch, tensors
@@ -168,6 +169,35 @@ def test_a_life_does_not_depend_on_the_axes_under_a_random_history():
 def test_the_line_method_lengthens_the_life_at_a_hole_and_the_plane_is_shown(criterion):
     result = run(ff.read(kirsch("quad8", (16, 6), remote=120)), criterion, method="line", distance=0.3)
     assert result.hotspots[0].life > 2 * result.hotspots[0].local_life
+    rows = dict(map(tuple, behind(result).hotspots[0].working))
+    hoop = np.abs(np.array(rows["Normal of the critical plane"].split(","), float)[1])
+    assert hoop == pytest.approx(np.cos(np.arctan(1 / 0.3) / 2) if criterion == "findley" else 0.5**0.5, abs=0.01)
+    assert float(rows["ta, the amplitude of shear stress on it"].split()[0]) == pytest.approx(180, rel=0.06)
+
+
+@pytest.mark.parametrize(
+    ("criterion", "second", "phase", "expected"),
+    [
+        ("swt", {"xy": 300}, 0, "mostly in shear"),
+        ("swt", {"xy": 60}, 90, "out of phase"),
+        ("swt", {"xy": 60}, 0, None),
+        ("swt", {"yy": 200}, 0, None),
+        ("findley", {"xy": 300}, 90, None),
+    ],
+)
+def test_a_criterion_of_normal_stress_warns_where_shear_may_govern(criterion, second, phase, expected):
+    loading = channels(np.sin(ANGLE), np.sin(ANGLE + np.radians(phase)))
+    warnings = run([tensors(1, xx=200), tensors(1, **second)], criterion, loading).warnings
+    found = [text for text in warnings if "'fatemi-socie', 'findley' or 'brown-miller'" in text]
+    assert [expected in text and "may be too long" in text for text in found] == [True] * bool(expected)
+
+
+def test_blocks_add_their_damage():
+    steps, ratios = turned([tensors(2, xx=300, xy=120), tensors(2, yy=80)]), ((-1, 3), (0, 500))
+    for criterion in CRITERIA[1:]:
+        blocks = ff.Loading(blocks=[{"count": count, "steps": [1], "ratio": ratio} for ratio, count in ratios])
+        damage = sum(count / run(steps, criterion, ff.Loading(steps=[1], ratio=ratio)).life for ratio, count in ratios)
+        assert run(steps, criterion, blocks).life == pytest.approx(1 / damage)
 
 
 @pytest.mark.parametrize("rule", ["neuber", "glinka"])

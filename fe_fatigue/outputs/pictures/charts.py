@@ -51,7 +51,7 @@ def history_chart(result: Assessment, spot: DetailedHotspot) -> bytes:
         axes.set(
             title=legible(trace.mission),
             xlabel="Time, row or step" if trace.timed else "Place in the sequence",
-            ylabel=f"Normal stress, {result.units.stress}",
+            ylabel=f"{trace.kind} stress, {result.units.stress}",
         )
     return png(figure)
 
