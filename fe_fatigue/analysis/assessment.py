@@ -14,6 +14,8 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.units import Units
 from fe_fatigue.model.mesh import Mesh
 
+NOTABLE_SHARE = 0.0005  # Of the damage. The report leaves out a cycle that does less, unless it is the first.
+
 
 @dataclass(frozen=True)
 class Findings:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fe_fatigue.analysis.assessment import NOTABLE_SHARE
 from fe_fatigue.analysis.hotspot import DamagingCycle, Trace
 from fe_fatigue.analysis.probe import Probe
 from fe_fatigue.core.arrays import Array
@@ -9,7 +10,6 @@ from fe_fatigue.life.evaluator import Counting
 from fe_fatigue.loading.principal import normal_components
 from fe_fatigue.model.tensors import to_matrix
 
-NOTABLE_SHARE = 0.0005  # Of the damage. The report leaves out a cycle that does less, unless it is the first.
 _MOST_CYCLES = 10
 _MOST_MARKED, _MOST_TRACES = 5, 3
 _STRETCHES = 1000  # A longer history keeps the highest and lowest point of each of this many stretches.

@@ -15,7 +15,6 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.constants import POISSONS_RATIO, YOUNGS_MODULUS, Constants
 from fe_fatigue.criteria.base import Criterion, Cycles
 from fe_fatigue.criteria.strain import STRAIN_LIFE, CoffinManson
-from fe_fatigue.loading.shear_counting import shear_cycle
 from fe_fatigue.materials.fitting.estimation import Estimate, fit_to_lives
 from fe_fatigue.materials.fitting.procedure import Procedure, check_needs, plan
 from fe_fatigue.materials.fitting.regression import Undetermined
@@ -33,6 +32,8 @@ class ShearProcedure(Procedure):
         return False
 
     def evaluated(self, tests: Specimens, constants: Constants, vary: str) -> Array:
+        from fe_fatigue.loading.shear_counting import shear_cycle  # It loads numba, which no other fit needs.
+
         constants = Constants({**constants, **self.given}, constants.material)  # One modulus, not each test's own.
         angles = _ANGLES[self.criterion.plane]
         normals = np.tile(np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]), (len(tests), 1, 1))

@@ -12,8 +12,7 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from fe_fatigue.analysis.assessment import Assessment
-from fe_fatigue.analysis.mission_cycles import NOTABLE_SHARE
+from fe_fatigue.analysis.assessment import NOTABLE_SHARE, Assessment
 from fe_fatigue.core.formatting import life_beside, life_text
 from fe_fatigue.core.status import MEANINGS, Status
 from fe_fatigue.outputs import wording
