@@ -122,8 +122,8 @@ def about_yielding(fields: Fields, case: Case, lives: Lives) -> Iterator[str]:
         yield (
             f"The stress at node {fields.model.node_ids[node]} reaches {lives.peak[node] / units.factor('stress'):.4g} "
             f"{units.stress}, at least {ratios.max():.2g} times the yield strength, and the result shows no plastic "
-            f"strain. '{evaluator.method.criterion.name}' then sees too little strain, and the life may be far too long. "
-            "Set `plasticity` = 'neuber' under [fatigue], or solve the model with plasticity."
+            f"strain. '{evaluator.method.criterion.name}' then sees too little strain, and the life may be far too "
+            "long. Set `plasticity` = 'neuber' under [fatigue], or solve the model with plasticity."
         )
 
 

@@ -128,7 +128,7 @@ class Quantities:
         return self._megapascals(field, nodal.mean(self._unrepeated(self._shares(field)), self._body, 6, self._owners))
 
     def _spread(self, field: Field) -> Array:
-        return self._megapascals(field, nodal.spread(self._shares(field), self._body))
+        return self._megapascals(field, nodal.spread(self._unrepeated(self._shares(field)), self._body))
 
     def _strain_tensor(self, field: Field) -> Array:
         engineering = is_engineering(field, self._shear, self._options.shear)

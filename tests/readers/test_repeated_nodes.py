@@ -31,6 +31,15 @@ def test_a_node_keeps_one_listing_through_the_steps(tmp_path):
     assert [model.stress(step)[:, 0].tolist() for step in (1, 2, 3)] == [[400, 7], [20, 8], [55, 9]]
 
 
+def test_a_second_listing_is_no_sign_of_a_coarse_mesh(tmp_path):
+    def flagged(*table):
+        result = ff.analyze(read(tmp_path, *table), ff.material("AISI5140"), ff.Loading(ratio=0), criterion="swt")
+        return "coarse-mesh" in result.hotspots[0].status
+
+    assert not flagged("1,1,400,0 1,2,100,0 1,1,10,0")
+    assert flagged("1,1,400,0 2,1,10,0", "element,node")
+
+
 def test_the_elements_at_a_node_are_still_averaged(tmp_path):
     assert read(tmp_path, "1,1,400,0 2,1,100,0", "element,node").stress(1)[0, 0] == 250
 
