@@ -41,7 +41,7 @@ def test_the_bore_stress_is_that_of_thin_disk_theory(disk):
 
 @pytest.mark.parametrize("feature", FEATURES)
 def test_each_feature_has_the_life_of_its_own_stress_and_temperature(disk, feature):
-    spot = run("disk/job.toml", fatigue__criterion="walker").features[feature]
+    spot = run("disk/job.toml").features[feature]
     xx, yy, zz, xy, yz, xz = disk.stress(3)[disk.node_ids == spot.node][0]
     high = np.linalg.eigvalsh([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])[-1]
     share = ((np.hypot(*spot.position[:2]) - 40) / 130) ** 2
@@ -58,7 +58,7 @@ def test_the_missions_life_at_the_bore_is_that_of_another_rainflow_counter(disk)
     hoop = (rpm / 15_000) ** 2 * disk.stress(1)[bore, YY] + gradient * disk.stress(2)[bore, YY]
     counted = rainflow.extract_cycles(hoop)  # It starts and ends at its lowest, so its half cycles pair up.
     damage = sum(count / walker_life(mean + span / 2, mean - span / 2, 500) for span, mean, count, *_ in counted)
-    result = run("disk/mission.toml", fatigue__criterion="walker", notch__method="none")
+    result = run("disk/mission.toml", notch__method="none")
     assert result.life_unit == "repeats"
     assert result.life[bore] == pytest.approx(1 / damage, rel=1e-4)
 
@@ -67,9 +67,17 @@ def test_the_missions_life_at_the_bore_is_that_of_another_rainflow_counter(disk)
 def test_the_hot_spots_are_at_the_features_and_not_on_the_cut_faces(job):
     result = run(f"disk/{job}")
     assert {spot.feature for spot in result.hotspots[:5]} == set(FEATURES)
-    assert not any("coarse-mesh" in result.features[hole].status for hole in FEATURES[1:])
+    assert [spot.status for spot in result.hotspots if spot.status] == []  # The showcase is within its range.
     assert result.passed
     assert_stated([f"`{job}`", *(cycles(result.features[name].life) for name in FEATURES)])
+
+
+def test_the_strength_sets_the_bolt_holes_load_factor():
+    """As the tutorial says. From zero to a maximum, Walker's equivalent is that maximum times 0.5^gamma."""
+    spot = run("disk/job.toml").features["bolt hole"]
+    share = (spot.temperature - 500) / 150
+    averaged = spot.equivalent / ((1 - share) * 0.5**0.6772 + share * 0.5**0.5442)
+    assert spot.load_factor * averaged == pytest.approx(1230 - 60 * share, rel=2e-3)
 
 
 def test_the_examples_stay_small():
