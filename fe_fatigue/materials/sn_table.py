@@ -21,8 +21,15 @@ Points = tuple[tuple[float, float], ...]  # Cycles and amplitude in MPa, by risi
 
 _STRESSES = ("stress_amplitude", "stress_range", "stress", "max_stress")  # The most telling first.
 _REVERSED = {"ratio": -1.0, "stress_ratio": -1.0, "mean_stress": 0.0}  # What such a column holds at R = -1.
+_OTHER_NAMES = {"amplitude": "stress amplitude", "fatigue strength": "stress"}  # Clear only in an S-N table.
+_NOT_REVERSED = "and a curve must be fully reversed (R = -1). `fe-fatigue fit` takes other ratios."
 _AT_TEMPERATURE = re.compile(
     r"(?:\bat\s+|@\s*|\bT\s*=\s*)?(?<![\d.,])(-?\d+(?:[.,]\d{1,2})?)\s*((?:[°º˚]|deg\.?)?\s*[CFKС])(?![^\W_])",
+    re.IGNORECASE,
+)
+_AT_RATIO = re.compile(
+    r"(?:\bat\s+|@\s*)?(?<![^\W_])(?:R\s*=|(?:stress |load |R[ -])ratio(?:,? \(?R\)?)?\s*[=:,;\t])[\s,;]*"
+    r"([-+−–]?\s?\d+(?:[.,]\d{1,2}(?!\d))?)(?![\d.]*\s*[cm]m\b)",  # Not a notch's radius.
     re.IGNORECASE,
 )
 
@@ -98,7 +105,7 @@ class _Reading:
     warnings: list[str] = field(default_factory=list)
 
     def curves(self) -> dict[float | None, Points]:
-        meanings = self.meanings()
+        meanings = _without_other_ratios(self.table, self.meanings())
         life = self.one_of(meanings, "cycles", "reversals")
         stresses = [each for each in meanings if each.key in _STRESSES and each.temperature is not None]
         if not stresses and (stress := self.one_of(meanings, *_STRESSES)):
@@ -110,6 +117,7 @@ class _Reading:
                 f"{headers}. Rename them, or name a material file (.toml)."
             )
         conditions = [each for each in meanings if each.key == "temperature" or each.key in _REVERSED]
+        known_reversed = any(each.key in _REVERSED for each in conditions) or self.titled_reversed(stresses)
         used = [each.column for each in (life, *stresses, *conditions)]
         if unused := [f"'{each.header or each.name}'" for each in self.table.columns if each not in used]:
             self.warnings.append(f"Columns not used: {', '.join(unused)}.")
@@ -124,7 +132,7 @@ class _Reading:
         curves: dict[float | None, Points] = {}
         for stress in stresses:
             values = self.table.numbers(stress.column, allow_gaps=len(stresses) > 1)
-            factor = self.amplitude_factor(stress, at_reversed=any(each.key in _REVERSED for each in conditions))
+            factor = self.amplitude_factor(stress, known_reversed or _ratios(stress.column.header) == [-1])
             groups: dict[float | None, list[_Row]] = {}
             for index, stated in enumerate(temperatures):
                 rows = groups.setdefault(stated if stress.temperature is None else stress.temperature, [])
@@ -144,17 +152,13 @@ class _Reading:
         return [meaning for each in columns if (meaning := self.meaning(each))]
 
     def meaning(self, column: Column) -> _Meaning | None:
-        """A header such as `Sa at 400 C [MPa]` or `400 C` heads the stresses of one temperature."""
+        """A header such as `Sa at 400 C [MPa]`, `400 C` or `Sa (R = -1)` heads the stresses of one condition."""
         temperature = None
-        bare = column
-        if found := _AT_TEMPERATURE.search(column.header):
+        bare = _without(column, _AT_RATIO)
+        if found := _AT_TEMPERATURE.search(bare.header):
             temperature = float(_celsius(np.array(float(found[1].replace(",", "."))), found[2]))
-            rest = re.sub(r"[\[(]\s*[\])]", "", column.header.replace(found[0], " ")).strip(" ,_")
-            rest = rest if re.match(r"\w", rest) and rest not in STRESS else f"stress {rest}"
-            name, unit = name_and_unit(rest)
-            bare = replace(column, header=rest, name=name, unit=unit)
-        if bare.name.casefold() == "amplitude":
-            bare = replace(bare, name="stress amplitude")
+            bare = _without(bare, _AT_TEMPERATURE)
+        bare = replace(bare, name=_OTHER_NAMES.get(bare.name.casefold(), bare.name))
         recognised = recognise(self.table, bare)
         return _Meaning(column, *recognised, temperature) if recognised else None
 
@@ -168,6 +172,13 @@ class _Reading:
             if found:
                 return found[0]
         return None
+
+    def titled_reversed(self, stresses: list[_Meaning]) -> bool:
+        """Whether the title says R = -1. One with only other ratios is refused, unless the headers overrule it."""
+        stated = {ratio for line in self.table.preamble for ratio in _ratios(line)}
+        if stated and -1 not in stated and not all(_ratios(each.column.header) for each in stresses):
+            raise InputError(f"{self.table.path}: the lines above the table say R = {min(stated):g}, {_NOT_REVERSED}")
+        return stated == {-1}
 
     def reversed_rows(self, conditions: list[_Meaning]) -> Array:
         """The criterion allows for the mean stress, so the curve is that of the rows without one."""
@@ -210,6 +221,30 @@ class _Reading:
             self.warnings.append(f"No unit is stated for {name}, so {self.unit} is taken. Add [MPa] or [ksi].")
             factor = STRESS[self.unit]
         return factor / 2 if stress.key == "stress_range" else factor
+
+
+def _ratios(text: str) -> list[float]:
+    """The stress ratios that a title or a header states."""
+    return [float(re.sub("[−–]", "-", each).replace(",", ".").replace(" ", "")) for each in _AT_RATIO.findall(text)]
+
+
+def _without_other_ratios(table: Table, meanings: list[_Meaning]) -> list[_Meaning]:
+    """A handbook gives a column of stresses for each ratio. The curve is the fully reversed one."""
+    others = [each for each in meanings if _ratios(each.column.header) not in ([], [-1])]
+    kept = [each for each in meanings if each not in others]
+    if others and not any(each.key in _STRESSES for each in kept):
+        raise table.column_error(others[0].column, f"is at another ratio, {_NOT_REVERSED}")
+    return kept
+
+
+def _without(column: Column, condition: re.Pattern[str]) -> Column:
+    """The column with a condition cut out of its header. One that is headed by nothing else holds stresses."""
+    if not condition.search(column.header):
+        return column
+    rest = re.sub(r"[\[(][\s,;]*[\])]", "", condition.sub(" ", column.header)).strip(" ,_")
+    rest = rest if re.match(r"\w", rest) and rest not in STRESS else f"stress {rest}"
+    name, unit = name_and_unit(rest)
+    return replace(column, header=rest, name=name, unit=unit)
 
 
 def _celsius(values: Array, unit: str | None) -> Any:

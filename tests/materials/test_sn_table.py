@@ -64,6 +64,10 @@ def test_any_falling_table_passes_through_its_points_and_inverts():
         "10000,262.0\n1000000,86.0\n",
         "R,Cycles,Smax [MPa]\n-1,1e4,262\n-1,1e6,86\n0,1e4,400\n0,1e6,150\n",
         "Mean Stress [Pa],Cycles,Alternating Stress [Pa]\n0,1e4,262e6\n0,1e6,86e6\n",
+        "Cycles,Sa R=0 [MPa],Sa (R = −1) [MPa]\n1e4,200,262\n1e6,60,86\n",
+        "Cycles;R=-1 [MPa];R=0,1 [MPa]\n1e4;262;400\n1e6;86;150\n",
+        "Rotating bending, R = -1\n\nCycles,Smax [MPa]\n1e4,262\n1e6,86\n",
+        "Root radius R = 2.5 mm\nNumber of cycles,Fatigue strength [MPa]\n1e4,262\n1e6,86\n",
     ],
 )
 def test_a_table_is_read_as_it_was_saved(text):
@@ -118,6 +122,9 @@ def test_a_table_at_several_temperatures(text):
         ("560.0,1000\n86.0,1000000\n", "cycles first"),
         ("cycles,Smax\n1e3,560\n1e6,86\n", "maximum does not give the amplitude"),
         ("cycles,Sa,R\n1e3,560,0.1\n1e6,86,0.1\n", "no row is fully reversed"),
+        ("Axial tests, R = 0.1\n\ncycles,Sa\n1e3,560\n1e6,86\n", "say R = 0.1, and a curve must be fully reversed"),
+        ("# Stress ratio: 0\ncycles,Sa\n1e3,560\n1e6,86\n", "say R = 0,"),
+        ("cycles,Sa (R=0) [MPa]\n1e3,560\n1e6,86\n", "must be fully reversed"),
         ("cycles,strain_amplitude\n1e3,0.01\n1e6,0.001\n", "an S-N table has the columns"),
     ],
 )
