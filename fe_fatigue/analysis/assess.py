@@ -1,6 +1,6 @@
 """From a model's fields, a material and the settings to an assessment."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -9,16 +9,16 @@ from fe_fatigue.analysis import checks
 from fe_fatigue.analysis.assessment import Assessment, Findings
 from fe_fatigue.analysis.describe import Describer, equivalent_factor
 from fe_fatigue.analysis.fatigue_settings import Fatigue
-from fe_fatigue.analysis.features import Feature, feature_masks
+from fe_fatigue.analysis.features import Feature, select
 from fe_fatigue.analysis.fields import Fields
-from fe_fatigue.analysis.lives import all_lives
-from fe_fatigue.analysis.load_factor import life_to_reach, load_factor_map
-from fe_fatigue.analysis.overload import about_strength, overload, overloaded
-from fe_fatigue.analysis.preparation import prepare
+from fe_fatigue.analysis.load_factor import life_to_reach
+from fe_fatigue.analysis.overload import about_strength, overload
 from fe_fatigue.analysis.provenance import provenance
-from fe_fatigue.analysis.ranking import ranked
+from fe_fatigue.analysis.regions import Region, Zone, divide, in_region_terms
 from fe_fatigue.analysis.shear_advice import about_shear
 from fe_fatigue.analysis.strain import about_yielding
+from fe_fatigue.analysis.zone_findings import hot_spots_and_factors
+from fe_fatigue.analysis.zone_lives import Solved, by_body, model_lives, solve
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import Workers
 from fe_fatigue.core.registry import registry
@@ -27,54 +27,95 @@ from fe_fatigue.model.tensors import von_mises
 from fe_fatigue.notch.notch_settings import Notch
 
 
-def assess(
-    fields: Fields,
-    material: MaterialData,
-    fatigue: Fatigue,
-    notch: Notch,
-    features: Sequence[Feature],
-    workers: Workers,
-) -> Assessment:
-    model, units = fields.model, fields.model.units
-    case, notes = prepare(fields, material, fatigue, notch)
-    method = case.evaluators[0].method
-    masks = feature_masks(features, model, case)
-    case, lives = all_lives(case, workers)
-    target = life_to_reach(lives, fatigue.design_life)
-    describe = Describer(case, lives, units, target, _spread(fields))
-    notes += [*checks.about_loading(fields, case), *material.unused(method.criterion, method.rule.constants)]
-    notes += [*checks.about_survival(fatigue.survival, case), *about_yielding(fields, case, lives)]
-    notes += about_strength(case, lives, units) if fatigue.design_life else []
-    notes = [*registry().failures.values(), *model.warnings, *material.warnings, *notes]
+class Plan:
+    """What is to be assessed: the model, divided into zones. Without regions it is all one."""
 
-    at_every_node = case.body.with_copies
+    def __init__(
+        self,
+        fields: Fields,
+        material: MaterialData,
+        fatigue: Fatigue,
+        notch: Notch,
+        features: Sequence[Feature],
+        regions: Sequence[Region],
+    ) -> None:
+        model = fields.model
+        self.whole = Zone(fields, material, fatigue, notch, np.ones(len(model.node_ids), bool))
+        self.features, self.regions = features, regions
+        self.zones, self.warnings = divide(self.whole, regions)
+        wanted = model.mesh.used if fields.excluded is None else model.mesh.used & ~fields.excluded
+        select(features, model, wanted)  # A feature that holds no node is refused before the work.
+
+
+def assess(plan: Plan, workers: Workers) -> Assessment:
+    return assessment(plan, solve(plan.zones, plan.whole.fatigue.criterion, workers), workers)
+
+
+def assessment(plan: Plan, parts: Sequence[Solved], workers: Workers) -> Assessment:
+    """`parts` are the plan's zones, solved."""
+    fields, fatigue, cases = plan.whole.fields, plan.whole.fatigue, [part.case for part in parts]
+    model, units = fields.model, fields.model.units
+    lives, live = model_lives(parts), [part for part in parts if part.has_life]
+    masks = select(plan.features, model, ~np.isnan(lives.life))
+    target = life_to_reach(lives, fatigue.design_life)
+    spreads = {body[0].zone.fields: _spread(body[0].zone.fields) for body in by_body(parts)}
+    describers = {part: Describer(part.case, part.lives, units, target, spreads[part.zone.fields]) for part in parts}
+    notes = [*registry().failures.values(), *_by_region({part: _notes(part) for part in live}), *plan.warnings]
 
     def find() -> Findings:
-        factors = None if target is None else load_factor_map(case, lives, target, workers)
-        spots = describe(ranked(case.body, lives, masks, factors, overloaded(case, lives)))
-        if factors is not None:
-            for spot in spots:  # Theirs are exact.
-                factors[spot.index] = np.inf if spot.load_factor is None else spot.load_factor
-        found = [*checks.about_inputs(case, lives, units), *notes, *checks.about_hotspots(spots, case, lives)]
-        found += about_shear(spots, case, fatigue.reduction)
-        return Findings(spots, list(dict.fromkeys(found)), None if factors is None else at_every_node(factors))
+        spots, factors = hot_spots_and_factors(describers, masks, target, workers)
+        most_stressed = max((part.own.case for part in live), key=lambda case: case.body.intensity[case.assessed].max())
+        found = [
+            *checks.about_stress(most_stressed, units),
+            *_by_region({part: checks.about_zone(part.own.case, units) for part in live}),
+            *checks.about_lives(lives, model.mesh, ~model.mesh.used),
+            *notes,
+            *checks.about_hotspots(spots, cases, lives),
+            *about_shear(spots, cases, fatigue.reduction),
+        ]
+        if factors is not None and len(parts) > 1:
+            factors[np.isnan(lives.life)] = np.nan
+        return Findings(spots, list(dict.fromkeys(found)), factors)
 
-    factor = equivalent_factor(case, units)
+    factor = equivalent_factor(cases[0], units)
     return Assessment(
-        life=at_every_node(lives.life),
-        local_life=at_every_node(lives.local_life),
-        equivalent=at_every_node(lives.equivalent if factor == 1 else lives.equivalent / factor),
-        status=at_every_node(lives.status),
+        life=lives.life,
+        local_life=lives.local_life,
+        equivalent=lives.equivalent if factor == 1 else lives.equivalent / factor,
+        status=lives.status,
         life_unit=fields.load.life_unit,
         design_life=fatigue.design_life,
-        provenance=provenance(fields, material, fatigue, features, case),
+        provenance=provenance(plan.whole, plan.features, plan.regions, parts),
         mesh=model.mesh,
         units=units,
-        equivalent_unit="" if method.criterion.quantity == "strain" else units.stress,
+        equivalent_unit="" if cases[0].evaluators[0].method.criterion.quantity == "strain" else units.stress,
         find=find,
         date=date.today().isoformat(),
-        overload=overload(case, lives, units),
+        overload=overload([part.own for part in live], units),
     )
+
+
+def _notes(part: Solved) -> list[str]:
+    """A zone's warnings that may read the model's file, and so are not left until later."""
+    fields, material, fatigue = part.zone.fields, part.zone.material, part.zone.fatigue
+    (case, lives), method = part.own, part.case.evaluators[0].method
+    notes = [*fields.model.warnings, *material.warnings, *part.warnings]
+    notes += [*checks.about_loading(fields, case), *material.unused(method.criterion, method.rule.constants)]
+    notes += [*checks.about_survival(fatigue.survival, case), *about_yielding(fields, case, lives)]
+    notes += about_strength(case, lives, fields.model.units) if fatigue.design_life else []
+    return [in_region_terms(note, part.zone.material_region) for note in notes]
+
+
+def _by_region(warnings: Mapping[Solved, Iterable[str]]) -> Iterator[str]:
+    """Each warning once. One that does not hold for every region says where it does."""
+    where: dict[str, dict[str | None, None]] = {}
+    for part, texts in warnings.items():
+        for text in texts:
+            where.setdefault(text, {})[part.zone.name] = None
+    everywhere = {part.zone.name for part in warnings}
+    for text, names in where.items():
+        places = " and ".join("outside the regions" if name is None else f"in '{name}'" for name in names)
+        yield text if names.keys() == everywhere else f"{places[0].upper()}{places[1:]}: {text}"
 
 
 def _spread(fields: Fields) -> Array | None:

@@ -1,6 +1,6 @@
 """Warnings about a finished analysis: inputs that look mistaken, and results that need care."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,11 +8,13 @@ from fe_fatigue.analysis.exclusions import looks_like_a_support
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.hotspot import DetailedHotspot
 from fe_fatigue.analysis.verdict import governing, unknown
+from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.status import MEANINGS, Status
 from fe_fatigue.core.units import Units
 from fe_fatigue.geometry.topology import BOUNDARY
 from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.life.temperature import outside
+from fe_fatigue.model.mesh import Mesh
 from fe_fatigue.notch.case import Case
 
 _LEAST_DISTANCE = 0.004  # mm. A real one, taken a thousand times too small, falls below it.
@@ -61,29 +63,38 @@ def about_survival(survival: float | None, case: Case) -> Iterator[str]:
 
 
 def about_inputs(case: Case, lives: Lives, units: Units) -> Iterator[str]:
-    yield from _stress(case, units)
+    """Of a model that is all one zone."""
+    yield from about_stress(case, units)
+    yield from about_zone(case, units)
+    yield from about_lives(lives, case.body.mesh, ~case.body.with_copies(case.body.mesh.used))
+
+
+def about_zone(case: Case, units: Units) -> Iterator[str]:
     yield from _size(case, units)
     yield from _distance(case, units)
     yield from _temperature(case)
     body = case.body
-    missing, orphans = unknown(lives.life, lives.status, body.mesh), ~body.with_copies(body.mesh.used)
-    if missing.any():
-        yield (
-            f"{missing.sum():,} of {len(missing):,} nodes have a NaN, infinite or missing value and were not assessed "
-            f"(node {body.mesh.node_ids[missing.argmax()]} is one). The shortest life may be among them."
-        )
-    if orphans.any():
-        yield f"{orphans.sum():,} nodes belong to no assessed cell (orphans) and were not assessed."
     if body.mesh.dimension:
         if collapsed := body.collapsed:
             yield f"{collapsed:,} cells are collapsed to no volume. Their stresses are doubtful: mend the mesh."
         if len(body.usable) > 1 and case.notch.method != "none" and body.topology.neighbours.max() <= BOUNDARY:
             yield "No two cells share a face or a node's place, so every path ends in its first cell. Mend the mesh."
+
+
+def about_lives(lives: Lives, mesh: Mesh, orphans: Array) -> Iterator[str]:
+    missing = unknown(lives.life, lives.status, mesh)
+    if missing.any():
+        yield (
+            f"{missing.sum():,} of {len(missing):,} nodes have a NaN, infinite or missing value and were not assessed "
+            f"(node {mesh.node_ids[missing.argmax()]} is one). The shortest life may be among them."
+        )
+    if orphans.any():
+        yield f"{orphans.sum():,} nodes belong to no assessed cell (orphans) and were not assessed."
     if np.nanmax(lives.equivalent) == 0:  # Cycles below a fatigue limit are no sign of a mistake.
         yield "No node takes any damage. If that is not expected, check that the loading's states differ."
 
 
-def _stress(case: Case, units: Units) -> Iterator[str]:
+def about_stress(case: Case, units: Units) -> Iterator[str]:
     evaluator = case.evaluators[0]
     states = case.body.states[np.nanargmax(np.where(case.assessed, case.body.intensity, np.nan)), :, :6]
     peak = np.abs(evaluator.load.weights @ states).max()
@@ -130,7 +141,8 @@ def _temperature(case: Case) -> Iterator[str]:
         )
 
 
-def about_hotspots(spots: list[DetailedHotspot], case: Case, lives: Lives) -> Iterator[str]:
+def about_hotspots(spots: list[DetailedHotspot], cases: Sequence[Case], lives: Lives) -> Iterator[str]:
+    """`cases` are those of the zones."""
     features = {spot.feature: spot for spot in reversed(spots) if spot.feature}.values()
     ranks_to_warn_of = {spot.rank for spot in (*governing(spots), *features)}
     leading = [spot for spot in spots if spot.rank in ranks_to_warn_of]
@@ -140,7 +152,8 @@ def about_hotspots(spots: list[DetailedHotspot], case: Case, lives: Lives) -> It
     for spot in leading:
         if spot.mesh.advice:
             yield f"Hot spot {spot.rank}: coarse-mesh. {spot.mesh.advice}"
-        if case.body.mesh.dimension and looks_like_a_support(case.body, spot.index):
+        body = cases[spot.zone].body
+        if body.mesh.dimension and looks_like_a_support(body, spot.index):
             yield (
                 f"Hot spot {spot.rank} looks like a support, a point load or the edge of a contact or tie: the stress "
                 "peaks sharply where there is no notch. If the part has no such stress, leave it out with [[exclude]]."

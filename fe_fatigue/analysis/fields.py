@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from fe_fatigue.analysis.exclusions import Exclusion
+from fe_fatigue.analysis.exclusions import Exclusion, excluded_nodes
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.geometry.body import Body
+from fe_fatigue.loading.load import Load
 from fe_fatigue.loading.loading_settings import Loading
 from fe_fatigue.loading.resolving import resolve
 from fe_fatigue.loading.superposition import intensity
@@ -20,9 +21,23 @@ _CHECKED_STEPS = 3  # The most stressed under the loading.
 
 
 class Fields:
-    def __init__(self, model: Solution, loading: Loading, exclusions: Sequence[Exclusion] = ()) -> None:
-        self.model, self.loading, self.exclusions = model, loading, exclusions
-        self.load = resolve(loading, model.step_count, lambda step: model.index(step) + 1)
+    def __init__(
+        self, model: Solution, loading: Loading, exclusions: Sequence[Exclusion] = (), whole: "Fields | None" = None
+    ) -> None:
+        self.model, self.loading, self.exclusions, self.whole = model, loading, exclusions, whole
+        self.load: Load = whole.load if whole else resolve(loading, model.step_count, lambda at: model.index(at) + 1)
+
+    def part(self, cells: Array) -> "Fields":
+        """Those of the cells of a mask, as if the model had no others."""
+        assert self.model.part
+        return Fields(self.model.part(cells), self.loading, self.exclusions, self)
+
+    @cached_property
+    def excluded(self) -> Array | None:
+        """Whether each node lies in an [[exclude]] region."""
+        if self.whole:
+            return self.whole.excluded
+        return excluded_nodes(self.exclusions, self.model) if self.exclusions else None
 
     def having(self, quantity: Quantity) -> list[int]:
         return [step for step in self.load.steps if self.model.has(quantity, step)]
@@ -81,7 +96,7 @@ class Fields:
             raise InputError(
                 f"{self.model.name} has no node with finite values in step {steps}. Check that the solution converged."
             )
-        if highest == 0:
+        if highest == 0 and not (self.whole and self.whole.stressed):  # One part may well carry no load.
             raise InputError(
                 f"{self.model.name}: under this loading (step {steps}) the stress is zero everywhere. Check `steps`, "
                 "`scale` and `stress_field`; `fe-fatigue inspect` shows each step's peak stress."

@@ -74,6 +74,7 @@ class Hotspot:
     load_factor: float | None = None  # On the load, to just reach the design life.
     mesh: MeshQuality = MeshQuality()
     cycles: list[DamagingCycle] = field(default_factory=list)  # Of a mission, the most damaging first.
+    region: str | None = None  # The one of [[regions]] whose settings gave the life.
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ class DetailedHotspot(Hotspot):
     plane_searched: bool = False  # Whether every plane was tried, which allows for turning principal directions.
     other_cycles: list[DamagingCycle] = field(default_factory=list)  # With the data of the farther temperature.
     traces: list[Trace] = field(default_factory=list)
+    zone: int = 0  # Its place among the zones of the run.
 
     @property
     def concerns(self) -> list[str]:

@@ -1,6 +1,6 @@
 """Where the stress passes the strength."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -15,20 +15,30 @@ from fe_fatigue.notch.case import Case
 _FEW_CYCLES = 1e3  # A metal's reversed strength at this life is a little below its ultimate strength.
 
 
-def overloaded(case: Case, lives: Lives) -> Array:
-    """The nodes flagged overload, the farthest past the strength first. In a tie, a notch's root leads."""
-    nodes = np.flatnonzero((lives.status & np.uint16(Status.OVERLOAD) > 0) & ~np.isnan(lives.life))
-    used = lives.peak[nodes] / strength(case.evaluators, case.shares(nodes))
-    return nodes[np.lexsort([lives.status[nodes] & np.uint16(Status.WITHIN_NOTCH), -used])]
+def overloaded(zones: Sequence[tuple[Case, Lives]]) -> Array:
+    """The nodes flagged overload, the farthest past its own strength first. In a tie, a notch's root leads."""
+    return _flagged(zones)[0]
 
 
-def overload(case: Case, lives: Lives, units: Units) -> Overload | None:
-    nodes = overloaded(case, lives)
+def overload(zones: Sequence[tuple[Case, Lives]], units: Units) -> Overload | None:
+    nodes, peaks, limits = _flagged(zones)
     if not len(nodes):
         return None
-    peak, limit = lives.peak[nodes[0]], strength(case.evaluators, case.shares(nodes[:1]))[0]
+    peak, limit = peaks[0], limits[0]
     figures = [float(each) / units.factor("stress") for each in (peak, limit)] if exceeds(peak, limit) else []
-    return Overload(len(nodes), int(case.body.mesh.node_ids[nodes[0]]), *figures)
+    return Overload(len(np.unique(nodes)), int(zones[0][0].body.mesh.node_ids[nodes[0]]), *figures)
+
+
+def _flagged(zones: Sequence[tuple[Case, Lives]]) -> tuple[Array, Array, Array]:
+    """The nodes in order, their peak stresses and their strengths."""
+    columns = []
+    for case, lives in zones:
+        nodes = np.flatnonzero((lives.status & np.uint16(Status.OVERLOAD) > 0) & ~np.isnan(lives.life))
+        limits = np.broadcast_to(strength(case.evaluators, case.shares(nodes)), nodes.shape)
+        columns.append((nodes, lives.peak[nodes], limits, lives.status[nodes] & np.uint16(Status.WITHIN_NOTCH)))
+    nodes, peaks, limits, within = map(np.concatenate, zip(*columns, strict=True))
+    order = np.lexsort([within, -peaks / limits])
+    return nodes[order], peaks[order], limits[order]
 
 
 def about_strength(case: Case, lives: Lives, units: Units) -> Iterator[str]:

@@ -1,10 +1,10 @@
 """Checks a job against its model and material, and makes the case to assess."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from fe_fatigue.analysis.exclusions import excluded_nodes
 from fe_fatigue.analysis.fatigue_settings import Fatigue, about_factors
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.selection import how_to_place
@@ -21,22 +21,26 @@ from fe_fatigue.notch.distance import Distance, critical_distance
 from fe_fatigue.notch.notch_settings import Notch
 
 
-def supported(material: MaterialData) -> list[str]:
-    """The criteria for which the material has every constant."""
-    entries = registry().entries("criteria")
-    return [each.name for each in entries if all(dataset.supports(each.item) for dataset in material.datasets)]
+def supported(*materials: MaterialData) -> list[str]:
+    """The criteria for which every material has every constant."""
+    datasets = [dataset for material in dict.fromkeys(materials) for dataset in material.datasets]
+    return [each.name for each in registry().entries("criteria") if all(data.supports(each.item) for data in datasets)]
+
+
+def chosen_criterion(given: str | None, materials: Sequence[MaterialData]) -> tuple[str, list[str]]:
+    """With a warning if none is given."""
+    if given is not None:
+        return given, []
+    choices, names = supported(*materials), list(dict.fromkeys(material.name for material in materials))
+    criterion = "swt" if "swt" in choices or not choices else choices[0]
+    have = f"{names[0]} has" if len(names) == 1 else f"{' and '.join(names)} each have"
+    return criterion, [f"No `criterion` is given, so '{criterion}' is used. {have}: {', '.join(choices)}."]
 
 
 def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Notch) -> tuple[Case, list[str]]:
     """The case, and warnings. What can be refused without reading a field is refused first."""
-    model, warnings = fields.model, []
-    criterion = fatigue.criterion
-    if criterion is None:
-        choices = supported(material)
-        criterion = "swt" if "swt" in choices or not choices else choices[0]
-        warnings.append(
-            f"No `criterion` is given, so '{criterion}' is used. {material.name} has: {', '.join(choices)}."
-        )
+    model = fields.model
+    criterion, warnings = chosen_criterion(fatigue.criterion, [material])
     methods = [Method.of(dataset, criterion, fatigue.damage, fatigue.survival) for dataset in material.datasets]
     methods = [each.with_factors(fatigue.strength_factor, fatigue.life_factor) for each in methods]
     warnings += about_factors(fatigue)
@@ -74,7 +78,7 @@ def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Not
     if notch.method != "none":
         body, notes = _joined(body, fields)
         warnings += notes
-    excluded = body.at_originals(excluded_nodes(fields.exclusions, model)) if fields.exclusions else None
+    excluded = None if fields.excluded is None else body.at_originals(fields.excluded)
     case = Case(body, notch, evaluators, distances, stated, temperature, not model.local_frames, excluded=excluded)
     if not case.assessed.any():
         raise InputError(f"[[exclude]] leaves no node of {model.name} to assess. {how_to_place(model)}")

@@ -98,3 +98,14 @@ def chosen_nodes(selection: Selection, model: Solution) -> Array:
     )
     inside = np.linalg.norm(np.cross(offset, axis), axis=1) <= selection.cylinder.radius + slack
     return inside & (np.abs(offset @ axis) <= (selection.cylinder.length or np.inf) / 2 + slack)
+
+
+def chosen_cells(selection: Selection, model: Solution) -> Array:
+    """A mask of the model's cells: those of the element set, or else those whose nodes are all chosen."""
+    mesh = model.mesh
+    mask = np.zeros(len(mesh.cell_types), bool)
+    if selection.element_set is not None:
+        mask[model.element_sets[choose("element set", selection.element_set, model.element_sets)]] = True
+    elif len(mask):
+        mask = np.logical_and.reduceat(chosen_nodes(selection, model)[mesh.connectivity], mesh.offsets[:-1])
+    return mask

@@ -1,13 +1,11 @@
 """Warnings about the choice between a criterion of normal stress and one of shear."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fe_fatigue.analysis.hotspot import DetailedHotspot
 from fe_fatigue.analysis.verdict import governing
-from fe_fatigue.core.arrays import Array
-from fe_fatigue.life.evaluator import Evaluator
 from fe_fatigue.model.tensors import to_matrix
 from fe_fatigue.notch.case import Case
 
@@ -15,16 +13,16 @@ from fe_fatigue.notch.case import Case
 _MOSTLY_SHEAR = 0.25
 
 
-def about_shear(spots: list[DetailedHotspot], case: Case, reduction: str) -> Iterator[str]:
-    """`reduction` is the job's."""
-    evaluator = case.evaluators[0]
+def about_shear(spots: list[DetailedHotspot], cases: Sequence[Case], reduction: str) -> Iterator[str]:
+    """`cases` are those of the zones, and `reduction` is the job's."""
+    evaluator = cases[0].evaluators[0]
     criterion = evaluator.method.criterion
     if criterion.uses_shear:
         if reduction == "von-mises":
             yield f"`reduction` = 'von-mises' has no effect: the criterion '{criterion.name}' chooses its own plane."
         return
     leading = governing(spots)
-    in_shear = [spot for spot in leading if _mostly_shear(evaluator, case.body.states[[spot.index]])]
+    in_shear = [spot for spot in leading if _mostly_shear(cases[spot.zone], spot.index)]
     out_of_phase = [spot for spot in leading if "non-proportional" in spot.status and spot not in in_shear]
     for found, how in ((in_shear, "mostly in shear"), (out_of_phase, "out of phase")):
         if found:
@@ -35,8 +33,9 @@ def about_shear(spots: list[DetailedHotspot], case: Case, reduction: str) -> Ite
             )
 
 
-def _mostly_shear(evaluator: Evaluator, states: Array) -> bool:
+def _mostly_shear(case: Case, node: int) -> bool:
     """Of the most damaging cycle. Von Mises counts shear already."""
+    evaluator, states = case.evaluators[0], case.body.states[[node]]
     if evaluator.reduction == "von-mises":
         return False
     with np.errstate(all="ignore"):

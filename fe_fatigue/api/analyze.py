@@ -5,11 +5,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from fe_fatigue.analysis.assess import assess
+from fe_fatigue.analysis.assess import Plan, assess
 from fe_fatigue.analysis.exclusions import Exclusion
 from fe_fatigue.analysis.fatigue_settings import Fatigue
 from fe_fatigue.analysis.features import Feature
 from fe_fatigue.analysis.fields import Fields
+from fe_fatigue.analysis.regions import Region
 from fe_fatigue.api.front import behind
 from fe_fatigue.api.material import Material
 from fe_fatigue.api.model import Model
@@ -17,6 +18,7 @@ from fe_fatigue.api.result import Result
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.parallel import Progress, Workers
 from fe_fatigue.core.settings import as_spec
+from fe_fatigue.core.units import Units
 from fe_fatigue.jobs.overrides import Overrides, as_settings
 from fe_fatigue.jobs.running import run_file
 from fe_fatigue.loading.loading_settings import Loading
@@ -39,6 +41,7 @@ def analyze(
     notch: Notch | None = None,
     features: Sequence[Feature] = (),
     exclude: Sequence[Feature | Mapping[str, Any]] = (),
+    regions: Sequence[Mapping[str, Any]] = (),
     threads: int | None = None,
     client: Any = None,
     progress: Progress | None = None,
@@ -46,6 +49,7 @@ def analyze(
     """The life of every node. The keywords up to `life_factor` are the [fatigue] keys of a job.
 
     `exclude` takes features, or dicts with the keys of [[exclude]].
+    `regions` takes dicts with the keys of [[regions]], whose `material` is what `material()` takes or returns.
     Work runs on `threads` (by default every core), or on the cluster of a Dask `client`.
     `progress(stage, done, total)` is called as it advances.
     """
@@ -65,8 +69,18 @@ def analyze(
     keys = [each.model_dump(exclude={"test_lives"}) if isinstance(each, Feature) else each for each in exclude]
     fields = Fields(behind(model), as_spec(Loading, loading), [as_spec(Exclusion, each) for each in keys])
     named = [as_spec(Feature, each) for each in features]
-    workers = Workers(threads, client, progress)
-    return Result(assess(fields, behind(material), fatigue, as_spec(Notch, notch or {}), named, workers))
+    plan = Plan(fields, behind(material), fatigue, as_spec(Notch, notch or {}), named, _regions(regions))
+    return Result(assess(plan, Workers(threads, client, progress)))
+
+
+def _regions(given: Sequence[Mapping[str, Any]]) -> list[Region]:
+    regions = []
+    for keys in [given] if isinstance(given, Mapping) else given:
+        if not isinstance(keys, Mapping):
+            raise InputError(f"A region is given as {keys!r}. Give a dict with the keys of [[regions]].")
+        region = Region(**{key: behind(each) if isinstance(each, Material) else each for key, each in keys.items()})
+        regions.append(region.with_material(Path(), Units()))
+    return regions
 
 
 def run(

@@ -1,4 +1,4 @@
-"""One job under every criterion that its material supports."""
+"""One job under every criterion that its materials support."""
 
 import math
 from collections.abc import Mapping
@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.analysis.assess import assess
+from fe_fatigue.analysis.assess import assessment
 from fe_fatigue.analysis.features import Feature, select
-from fe_fatigue.analysis.lives import all_lives
-from fe_fatigue.analysis.preparation import prepare, supported
+from fe_fatigue.analysis.preparation import supported
+from fe_fatigue.analysis.zone_lives import model_lives, solve
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.parallel import Workers
 from fe_fatigue.core.status import Status
 from fe_fatigue.jobs.job_file import read_job
-from fe_fatigue.jobs.running import fields_of, naming
+from fe_fatigue.jobs.running import naming, plan_of
 from fe_fatigue.life.nodal_lives import Lives
 
 
@@ -26,22 +26,19 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
     """Each criterion's life at the job's hot spots, and at its own worst node of the model and of each feature."""
     with naming(Path(path)):
         job = read_job(Path(path), settings)
-        fields = fields_of(job)
-        result = assess(fields, job.material, job.fatigue, job.notch, job.features, workers)
-        masks = select(job.features, fields.model, ~np.isnan(result.life))
+        plan = plan_of(job)
+        own = solve(plan.zones, job.fatigue.criterion, workers)
+        result = assessment(plan, own, workers)
+        masks = select(job.features, plan.whole.fields.model, ~np.isnan(result.life))
     rows, warnings, ids = [], list(result.warnings), result.node_ids
-    own = Lives(result.life, result.local_life, result.equivalent, result.status, peak=np.empty(0))
-
-    def lives_under(name: str) -> Lives:
-        case, _ = prepare(fields, job.material, job.fatigue.model_copy(update={"criterion": name}), job.notch)
-        return all_lives(case, workers)[1]
-
-    for name in supported(job.material):
+    for name in supported(*(part.zone.material for part in own)):
         try:
-            lives = own if name == result.provenance["job"]["fatigue"]["criterion"] else lives_under(name)
+            is_own = name == result.provenance["job"]["fatigue"]["criterion"]
+            parts = own if is_own else solve(plan.zones, name, workers)
         except InputError as error:
             warnings.append(f"'{name}' is left out. {error}")
             continue
+        lives = model_lives(parts)
         worst = _at(lives, ids, lives.worst())
         rows.append(
             {
@@ -49,7 +46,9 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
                 "min_life": worst["life"],
                 "node": worst["node"],
                 "status": worst["status"],
-                "hotspots": [{"rank": spot.rank, **_at(lives, ids, spot.index)} for spot in result.hotspots],
+                "hotspots": [
+                    {"rank": spot.rank, **_at(parts[spot.zone].lives, ids, spot.index)} for spot in result.hotspots
+                ],
                 "features": {each.name: _feature(each, lives, ids, masks[each.name]) for each in job.features},
             }
         )

@@ -9,6 +9,7 @@ from typing import Any
 from fe_fatigue.analysis.exclusions import Exclusion
 from fe_fatigue.analysis.fatigue_settings import Fatigue
 from fe_fatigue.analysis.features import Feature
+from fe_fatigue.analysis.regions import Region
 from fe_fatigue.core.errors import InputError, choose, unknown
 from fe_fatigue.core.settings import lower_keys
 from fe_fatigue.loading.loading_settings import Loading
@@ -20,7 +21,7 @@ from fe_fatigue.tables.file_names import find_file
 
 FORMAT = 1
 _TABLES = ("model", "material", "loading", "fatigue", "notch")
-_LISTS = ("features", "exclude")  # Of tables.
+_LISTS = ("features", "exclude", "regions")  # Of tables.
 _RIVALS = {("material", "name"): "file", ("material", "file"): "name"}  # Setting one drops the other.
 
 
@@ -35,6 +36,7 @@ class Job:
     notch: Notch
     features: list[Feature]
     exclusions: list[Exclusion]
+    regions: list[Region]
 
 
 def read_job(path: Path, settings: Mapping[str, Any]) -> Job:
@@ -75,6 +77,7 @@ def make_job(tables: Mapping[str, Any], folder: Path, settings: Mapping[str, Any
         notch=Notch(**notch),
         features=[Feature(**each) for each in _tables(top, "features")],
         exclusions=[Exclusion(**each) for each in _tables(top, "exclude")],
+        regions=[Region(**each).with_material(folder, units) for each in _tables(top, "regions")],
         file=_files(source, folder, "[model] `file`"),
         options=model,
         drawing=drawing,

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from fe_fatigue.analysis.assess import assess
+from fe_fatigue.analysis.assess import Plan, assess
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.provenance import hashes
@@ -24,10 +24,14 @@ def run_file(path: Path, settings: Mapping[str, Any], workers: Workers) -> Asses
 
 
 def run_job(job: Job, workers: Workers) -> Assessment:
-    result = assess(fields_of(job), job.material, job.fatigue, job.notch, job.features, workers)
+    result = assess(plan_of(job), workers)
     resolved = result.provenance["job"]
     resolved["model"] = resolved["model"] | plain({"file": job.file, **job.drawing})
     return result
+
+
+def plan_of(job: Job) -> Plan:
+    return Plan(fields_of(job), job.material, job.fatigue, job.notch, job.features, job.regions)
 
 
 def fields_of(job: Job) -> Fields:

@@ -34,6 +34,7 @@ from fe_fatigue.tables import read_text
 from fe_fatigue.tables.file_names import find_file
 
 Temperature = float | Literal["field"] | None
+_UNNAMED = "the job's material"
 _ESTIMATED = -1  # The rank of an estimated constant, below that of any given one.
 _CURVE_KEYS = (
     FATIGUE_STRENGTH_COEFFICIENT,
@@ -126,6 +127,11 @@ class MaterialData:
             )
 
     @property
+    def identity(self) -> tuple[Any, ...]:
+        """Equal for two that were asked for in the same way."""
+        return self.path and self.path.resolve(), self.temperature, self.overrides
+
+    @property
     def label(self) -> str:
         """The name as every output gives it."""
         return f"{self.name} (estimated constants)" if self.estimated else self.name
@@ -210,13 +216,14 @@ def load_material(
     temperature: float | str | None = None,
     overrides: Mapping[str, Any] | None = None,
     units: Units | None = None,
+    unnamed: str = _UNNAMED,
 ) -> MaterialData:
-    """A material whose overrides are in a job's units. With no name, they are all that it has."""
+    """A material whose overrides are in a job's units. With no name, they are all that it has, and it is `unnamed`."""
     given, units = overrides or {}, units or Units()
     if name_or_path is None:
         if not given:
             raise InputError("No material is given. Under [material], give `name`, `file` or the constants themselves.")
-        empty = MaterialFile("the job's material", "The job.", {None: ()}, [])
+        empty = MaterialFile(unnamed, "The job.", {None: ()}, [])
         return MaterialData(empty, None, temperature, given, units)
     path = _find(name_or_path)
     if path.suffix.casefold() in SUFFIXES and not _begins_as_material(path):
@@ -226,7 +233,7 @@ def load_material(
     return MaterialData(file, path, temperature, given, units)
 
 
-def material_of(table: Mapping[str, Any], folder: Path, units: Units) -> MaterialData:
+def material_of(table: Mapping[str, Any], folder: Path, units: Units, unnamed: str = _UNNAMED) -> MaterialData:
     """From the keys of a job's [material], in lower case. Paths are relative to `folder`."""
     constants = dict(table)
     name, file, temperature = (constants.pop(key, None) for key in ("name", "file", "temperature"))
@@ -238,7 +245,7 @@ def material_of(table: Mapping[str, Any], folder: Path, units: Units) -> Materia
         name = find_file(file, folder, "[material] `file`")
     if isinstance(constants.get("sn_table"), str):
         constants["sn_table"] = find_file(constants["sn_table"], folder, "[material] `sn_table`")
-    return load_material(name, temperature, constants, units)
+    return load_material(name, temperature, constants, units, unnamed)
 
 
 def is_file_name(name: str) -> bool:

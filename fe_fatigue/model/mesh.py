@@ -34,6 +34,27 @@ class Mesh:
         used[self.connectivity] = True
         return used
 
+    def only(self, cells: Array) -> "Mesh":
+        """The cells of a mask, and still every node."""
+        sizes = np.diff(self.offsets)
+        offsets, connectivity = np.append(0, np.cumsum(sizes[cells])), self.connectivity[np.repeat(cells, sizes)]
+        return Mesh(self.points, self.node_ids, self.cell_types[cells], offsets, connectivity)
+
+    def touched_by(self, cells: Array) -> Array:
+        """Whether each node belongs to a cell of a mask."""
+        touched = np.zeros(len(self.points), bool)
+        touched[self.connectivity[np.repeat(cells, np.diff(self.offsets))]] = True
+        return touched
+
+    def pieces(self) -> Array:
+        """A number for each node, which is the same for nodes that a chain of cells joins."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        first = np.repeat(self.connectivity[self.offsets[:-1]], np.diff(self.offsets))
+        links = coo_array((np.ones(len(first), bool), (first, self.connectivity)), (len(self.points),) * 2)
+        return connected_components(links, directed=False)[1]
+
     def nodes_of(self, cells: Array) -> Array:
         """The nodes of the given cells."""
         chosen = np.zeros(len(self.cell_types), bool)

@@ -57,6 +57,8 @@ class Solution:
     node_sets: dict[str, Array] = field(default_factory=dict, repr=False)  # Positions in `node_ids`.
     element_sets: dict[str, Array] = field(default_factory=dict, repr=False)  # Positions among the assessed cells.
     warnings: list[str] = field(default_factory=list)
+    # From a mask of the cells, the model of those alone: their nodes' values are averaged among them.
+    part: Callable[[Array], "Solution"] | None = field(default=None, repr=False)
 
     @property
     def node_ids(self) -> Array:

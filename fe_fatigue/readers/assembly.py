@@ -11,7 +11,7 @@ the laws of elasticity as they were read.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
@@ -48,17 +48,11 @@ def assemble(source: Source, options: Options) -> Solution:
         body = Body(content, options.element_set)
         quantities = Quantities(content, body, options)
         mesh = _mesh(content, body, options.units.factor("length"), as_read=source.format in _VTK)
-        steps = [
-            Step(
-                state.label,
-                state.time,
-                {key: partial(_load, source.blamed, load) for key, load in quantities.loaders(index).items()},
-            )
-            for index, state in enumerate(content.states)
-        ]
+        steps = _steps(source, quantities)
         places = np.cumsum(body.chosen) - 1 if content.element_sets else body.chosen
         element_sets = {name: places[cells[body.chosen[cells]]] for name, cells in content.element_sets.items()}
         warnings = [*content.warnings, *body.notes, *_warnings(content, body, quantities, mesh)]
+        about_joints = list(_about_joints(content, body, quantities))
         warnings += disagreement(content, options.units)
         conventions = quantities.conventions("user" if source.format == "memory" else "default")
     solution = Solution(
@@ -78,7 +72,40 @@ def assemble(source: Source, options: Options) -> Solution:
     if conventions.rival_order and not options.order:
         with blaming(source.blamed):
             solution.warnings.append(_rival_order(solution))
-    return solution
+    part = partial(_part, source, options, body, solution)
+    return replace(solution, warnings=solution.warnings + about_joints, part=part)
+
+
+def _part(source: Source, options: Options, whole: Body, solution: Solution, cells: Array) -> Solution:
+    """`cells` is a mask of the solution's. The part has no sets, and its own warnings about joints."""
+    within = np.zeros(len(whole.chosen), bool)
+    within[whole.chosen] = cells
+    with blaming(source.blamed):
+        body = Body(source.content, options.element_set, within)
+        quantities = Quantities(source.content, body, options)
+        warnings = [*solution.warnings, *_about_joints(source.content, body, quantities)]
+        steps = _steps(source, quantities)
+    mesh = solution.mesh.only(cells)
+    return replace(
+        solution,
+        mesh=mesh,
+        steps=steps,
+        node_sets={},
+        element_sets={},
+        warnings=warnings,
+        local_frames=quantities.local,
+    )
+
+
+def _steps(source: Source, quantities: Quantities) -> list[Step]:
+    return [
+        Step(
+            state.label,
+            state.time,
+            {key: partial(_load, source.blamed, load) for key, load in quantities.loaders(index).items()},
+        )
+        for index, state in enumerate(source.content.states)
+    ]
 
 
 def _rival_order(solution: Solution) -> str:
@@ -153,23 +180,11 @@ def _warnings(content: Content, body: Body, quantities: Quantities, mesh: Mesh) 
             yield f"'{field.name}' has no zz component, so plane stress is assumed. Export zz if that is wrong."
         if "yz" in layout.missing and not body.dimension and np.ptp(mesh.points[:, 2]) != 0:
             yield f"'{field.name}' has no yz or xz, so they are taken as zero. Export them unless the model is plane."
-    averaged = any(field.location == "node" for field in quantities.layouts)
     if quantities.local:
         yield (
             "The tensors are in local axes that the file does not give, so they are not averaged: each node has that "
             "of its most stressed element. To use a notch method, export them in global axes; if they already are, "
             'set `axes = "global"`.'
-        )
-    if content.materials is not None and (count := body.between(content.materials)):
-        remedy = "Export unaveraged stress, and assess" if averaged else "Assess"
-        yield (
-            f"Different materials share {count:,} nodes, where the stress is a mean over both. "
-            f"{remedy} one body at a time with `element_set`."
-        )
-    if body.restricted and averaged and (count := int((body.used & body.touched(body.others)).sum())):
-        yield (
-            f"The `element_set` shares {count:,} nodes with other elements, and the file's stress is already averaged "
-            "there. Export unaveraged stress to keep the bodies apart."
         )
     if body.dimension == 2 and np.ptp(mesh.points[:, 2]):
         used = mesh.points[body.used]
@@ -180,3 +195,18 @@ def _warnings(content: Content, body: Body, quantities: Quantities, mesh: Mesh) 
                 "The elements are a curved surface, not a solid or a plane model. The stress is assessed as it is "
                 "stored, and a notch method cannot see below the surface. Export the solid elements if there are any."
             )
+
+
+def _about_joints(content: Content, body: Body, quantities: Quantities) -> Iterator[str]:
+    averaged = any(field.location == "node" for field in quantities.layouts)
+    if content.materials is not None and (count := body.between(content.materials)):
+        remedy = "Export unaveraged stress, and give" if averaged else "Give"
+        yield (
+            f"Different materials share {count:,} nodes, where the stress is a mean over both. "
+            f"{remedy} each its own [[regions]] table, or assess one at a time with `element_set`."
+        )
+    if body.restricted and averaged and (count := int((body.used & body.touched(body.others)).sum())):
+        yield (
+            f"The body of a region or an `element_set` shares {count:,} nodes with other elements, and the file's "
+            "stress is already averaged there. Export unaveraged stress to keep the bodies apart."
+        )

@@ -25,9 +25,10 @@ _NOUNS = ("point", "beam or line", "shell or surface")
 
 
 class Body:
-    def __init__(self, content: Content, element_set: str | None) -> None:
+    def __init__(self, content: Content, element_set: str | None, within: Array | None = None) -> None:
+        """`within` is a mask that narrows the choice of cells further."""
         self.cells, self.node_count, self.notes = content.cells, len(content.points), []
-        self.restricted = element_set is not None
+        self.restricted = element_set is not None or within is not None
         self._present = _check(self.cells, self.node_count)
         self.dimension = max((int(_DIMENSIONS[kind]) for kind in self._present), default=0)
         left_out = Counter(content.left_out)
@@ -44,12 +45,16 @@ class Body:
                 f"Elements left out, as only {('plane', 'solid')[self.dimension - 2]} ones count: {listed}."
             )
         self.chosen: Array = (_DIMENSIONS[self.cells.types] == self.dimension) & bool(self.dimension)
+        eligible = self.chosen
         if element_set is not None:
             members = np.zeros(len(self.cells), bool)
             members[content.element_sets[choose("`element_set`", element_set, content.element_sets)]] = True
-            self.others, self.chosen = self.chosen & ~members, self.chosen & members
+            self.chosen = eligible & members
             if not self.chosen.any():
                 raise InputError(f"the `element_set` '{element_set}' has no element that is assessed. Name another.")
+        if within is not None:
+            self.chosen = self.chosen & within
+        self.others = eligible & ~self.chosen
         for kind in self._present:
             if kind not in CELL_TYPES and (count := np.count_nonzero(self.chosen & (self.cells.types == kind))):
                 raise InputError(

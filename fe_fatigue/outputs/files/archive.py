@@ -34,6 +34,7 @@ _DETAILS = (
     "plane_searched",
     "other_cycles",
     "traces",
+    "zone",
 )  # Of a hot spot; stored with a leading underscore.
 _MESH = ("points", "node_ids", "cell_types", "offsets", "connectivity")
 

@@ -14,7 +14,7 @@ from fe_fatigue.core.status import Status
 
 SUMMARY_FORMAT = 1
 _VALUES = ("feature", "life", "local_life", "equivalent", "max_stress", "min_stress", "averaging_length")
-_OPTIONAL = ("max_strain", "min_strain", "temperature", "load_factor")
+_OPTIONAL = ("max_strain", "min_strain", "temperature", "load_factor", "region")
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
