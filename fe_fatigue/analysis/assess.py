@@ -61,6 +61,8 @@ def assessment(plan: Plan, parts: Sequence[Solved], workers: Workers) -> Assessm
     spreads = {body[0].zone.fields: _spread(body[0].zone.fields) for body in by_body(parts)}
     describers = {part: Describer(part.case, part.lives, units, target, spreads[part.zone.fields]) for part in parts}
     notes = [*registry().failures.values(), *_by_region({part: _notes(part) for part in live}), *plan.warnings]
+    unchecked = list(_by_region({part: about_strength(*part.own, units) for part in live}))
+    notes += unchecked if fatigue.design_life else []
 
     def find() -> Findings:
         spots, factors = hot_spots_and_factors(describers, masks, target, workers)
@@ -92,6 +94,7 @@ def assessment(plan: Plan, parts: Sequence[Solved], workers: Workers) -> Assessm
         find=find,
         date=date.today().isoformat(),
         overload=overload([part.own for part in live], units),
+        unchecked=unchecked,
     )
 
 
@@ -102,7 +105,6 @@ def _notes(part: Solved) -> list[str]:
     notes = [*fields.model.warnings, *material.warnings, *part.warnings]
     notes += [*checks.about_loading(fields, case), *material.unused(method.criterion, method.rule.constants)]
     notes += [*checks.about_survival(fatigue.survival, case), *about_yielding(fields, case, lives)]
-    notes += about_strength(case, lives, fields.model.units) if fatigue.design_life else []
     return [in_region_terms(note, part.zone.material_region) for note in notes]
 
 

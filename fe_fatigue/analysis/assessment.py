@@ -42,6 +42,7 @@ class Assessment:
     equivalent_unit: str = field(repr=False)  # The stress unit, or "" for a strain.
     find: Callable[[], Findings] = field(repr=False)
     overload: Overload | None = None
+    unchecked: list[str] = field(default_factory=list)  # Where a high stress had no strength to be held against.
     date: str = ""  # Of the run, as year-month-day. Empty in a saved result that does not record it.
     strict: bool = False  # Whether a flag that casts doubt on a governing life also fails the part.
 

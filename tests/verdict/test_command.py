@@ -129,6 +129,14 @@ def test_a_verdict_says_where_it_has_no_strength_to_check(run):
     assert run([100], "--design-life", "10", material=material).err.count("warning") == 0
 
 
+def test_a_strict_run_fails_where_it_has_no_strength_to_check(run):
+    material = STEEL.replace("ultimate_strength = 600", "")
+    assert run([100], "--strict", material=material).status == 0
+    assert run([-5000, 100], "--strict", material=material).status == 3
+    (reason,) = ff.Result.open("out").reasons
+    assert "the peak stress of 5000 MPa" in reason
+
+
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 def test_output_that_cannot_be_written(run):
     run([-700])

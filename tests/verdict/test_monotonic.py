@@ -7,11 +7,21 @@ import numpy as np
 import pytest
 
 import fe_fatigue as ff
-from tests.models import cloud, flagged, kirsch
+from tests.models import block, cloud, flagged, kirsch, loaded
 from tests.verdict.parts import steel
 
 CRITERIA = ["none", "goodman", "soderberg", "gerber", "swt", "walker", "fkm"]
 KNEES = [{}, {"fatigue_limit": True}, {"haibach": True}, {"haibach": True, "cutoff_cycles": 1e8}]
+OF_STRAIN_OR_SHEAR = ["coffin-manson-morrow", "coffin-manson-swt", "findley", "fatemi-socie", "brown-miller"]
+STRAIN_AND_SHEAR = {
+    "fatigue_strength_coefficient": 920,
+    "fatigue_strength_exponent": -0.106,
+    "fatigue_ductility_coefficient": 0.213,
+    "fatigue_ductility_exponent": -0.47,
+    "findley_k": 0.3,
+    "fatemi_socie_k": 0.6,
+    "brown_miller_s": 0.3,
+}
 LOADS = np.geomspace(0.1, 100, 250)
 
 
@@ -36,13 +46,23 @@ def never_recovers(passes):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_more_load_or_a_higher_survival(seed, tmp_path):
-    """Every load at once, as copies of the nodes. No life may rise, so the claim holds for any design life."""
-    steps, material, loading, keys = random_job(seed, tmp_path)
-    model = cloud(*(np.concatenate([load * step for load in LOADS]) for step in steps))
+    assert_no_life_rises(*random_job(seed, tmp_path), LOADS)
+
+
+@pytest.mark.parametrize(("seed", "criterion"), list(enumerate(OF_STRAIN_OR_SHEAR)))
+def test_the_strain_and_shear_criteria(seed, criterion, tmp_path):
+    steps, _, loading, _ = random_job(seed, tmp_path)
+    material = steel(tmp_path, **STRAIN_AND_SHEAR)
+    assert_no_life_rises(steps, material, loading, {"criterion": criterion, "design_life": 1e5}, LOADS[::8])
+
+
+def assert_no_life_rises(steps, material, loading, keys, loads):
+    """Every load at once, as copies of the nodes. If no life rises, the claim holds for any design life."""
+    model = cloud(*(np.concatenate([load * step for load in loads]) for step in steps))
     lives = []
     for survival in (0.1, None, 0.9, 0.9999):
         result = ff.analyze(model, material, loading, survival=survival, **keys)
-        life = np.where(flagged(result, "overload"), 0, result.life).reshape(len(LOADS), -1)
+        life = np.where(flagged(result, "overload"), 0, result.life).reshape(len(loads), -1)
         assert (life[1:] <= life[:-1] * (1 + 1e-9)).all()
         assert result.passed is False
         lives.append(life)
@@ -76,3 +96,14 @@ def test_a_notched_plate(method, tmp_path):
     stress = plate.point_data["S"].copy()
     stress[0] = np.nan  # The notch's root.
     assert passed(meshio.Mesh(plate.points, plate.cells, {"S": stress}), 0.5) is False
+
+
+def test_each_region_is_held_against_its_own_strength(tmp_path):
+    """A compressive stress does no damage here, so the weaker half's strength alone decides."""
+    weak = {"name": "weak", "box": [[4.9, -1, -1], [11, 5, 5]], "material": steel(tmp_path, ultimate_strength=450)}
+    bar, material = ff.read(loaded(block("hexahedron", (4, 1, 1)), xx=-100)), steel(tmp_path)
+    for scale in (1, 4.4, 4.6, 7):
+        loading = ff.Loading(ratio=0, scale=scale)
+        result = ff.analyze(bar, material, loading, criterion="swt", design_life=1e6, regions=[weak])
+        assert result.passed is (scale < 4.5)
+        assert result.load_factor.min() == pytest.approx(4.5 / scale)

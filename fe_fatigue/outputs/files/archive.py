@@ -50,6 +50,7 @@ def write_archive(result: Assessment, path: Path) -> None:
         "date": result.date,
         "strict": result.strict,
         "overload": result.overload and asdict(result.overload),
+        "unchecked": result.unchecked,
         "hotspots": [_record(spot) for spot in result.hotspots],
     }
     text = json.dumps(record, default=lambda value: value.tolist())
@@ -123,6 +124,7 @@ def _result(file: h5py.File) -> Assessment:
         equivalent_unit=record["equivalent_unit"],
         find=lambda: findings,
         overload=_overload(record, nodal, mesh),
+        unchecked=record.get("unchecked", []),
         date=record.get("date", ""),
         strict=record.get("strict", False),
     )
