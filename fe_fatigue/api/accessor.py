@@ -4,14 +4,17 @@ import warnings
 from inspect import signature
 from typing import Any
 
+import numpy as np
 import pyvista
 
 from fe_fatigue.api.analyze import analyze
 from fe_fatigue.api.front import behind
 from fe_fatigue.api.material import MaterialLike, as_material
 from fe_fatigue.api.model import read
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.loading.loading_settings import Loading
 from fe_fatigue.outputs.files.grid import point_arrays
+from fe_fatigue.outputs.pictures.scale import NOT_ASSESSED, life_scale
 
 _OF_A_DESIGN_LIFE = ("damage", "load_factor")
 
@@ -41,3 +44,26 @@ class FatigueAccessor:
             grid.point_data[name] = values.copy()
         grid.set_active_scalars("log10_life", preference="point")
         return grid
+
+    def plot(self, **keywords: Any) -> Any:
+        """Draw `log10_life`: red is the shortest life, grey a long one or no damage, and magenta no life at all.
+
+        The dataset's own `plot`, to which the keywords go, finds no colour range once a life is infinite.
+        """
+        if "log10_life" not in self._grid.point_data:
+            raise InputError("The dataset has no lives. Plot the one that `fatigue.analyze` returns.")
+        logs = np.asarray(self._grid.point_data["log10_life"])
+        scale = life_scale(10**logs, "", None)
+        low, high = keywords.pop("clim", scale.edges[[0, -1]])
+        margin = 0.01 * (high - low)  # A value far outside the range would colour the whole of its cells.
+        colours = [pyvista.Color(each).hex_rgb for each in scale.colours]
+        style = {
+            "scalars": np.clip(logs, low - margin, high + margin),
+            "clim": (low, high),
+            "cmap": colours[1:-1],
+            "below_color": colours[0],
+            "above_color": colours[-1],
+            "nan_color": NOT_ASSESSED,
+            "scalar_bar_args": {"title": "log10_life", "vertical": True},
+        }
+        return self._grid.copy(deep=False).plot(**style | keywords)

@@ -17,6 +17,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from paraview.modules.vtkRemotingServerManager import vtkSMSettings
 from paraview.util.vtkAlgorithm import VTKPythonAlgorithmBase, smdomain, smproperty, smproxy
 from vtkmodules.vtkCommonCore import vtkDoubleArray, vtkIdTypeArray, vtkOutputWindow, vtkStringArray
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkGenericCell, vtkTable, vtkUnstructuredGrid
@@ -30,6 +31,23 @@ ONE_STEP, SEVERAL_STEPS = "Ratio", "Time steps"
 
 class Failure(Exception):
     """Its message is for the user."""
+
+
+# The colours. ParaView's own draw a short life blue, and an unknown one yellow or green.
+
+
+def _offer_colours() -> None:
+    """As defaults for arrays of these names. They last until ParaView closes, and yield to any that the user saved."""
+    red, yellow, blue, magenta = (0.7, 0.04, 0.13), (0.98, 0.91, 0.51), (0.26, 0.44, 0.75), (1, 0.17, 0.84)
+    common = {"ColorSpace": 0, "NanColor": magenta}  # The colours blend as RGB.
+    low_is_bad = {**common, "RGBPoints": [0, *red, 0.25, *yellow, 1, *blue]}
+    high_is_bad = {**common, "RGBPoints": [0, *blue, 0.75, *yellow, 1, *red]}
+    tables = {name: {"PVLookupTable": low_is_bad} for name in ("log10_life", "life", "local_life", "load_factor")}
+    tables.update({name: {"PVLookupTable": high_is_bad} for name in ("damage", "equivalent")})
+    vtkSMSettings.GetInstance().AddCollectionFromString(json.dumps({"array_lookup_tables": tables}), 0.0)
+
+
+_offer_colours()
 
 
 # The panel. Each property reaches the filter as SetField(name, text).
@@ -270,6 +288,8 @@ def _assess(steps: list[Any], panel: dict[str, str], lives: Any, spots: Any) -> 
         _read_lives(results / "life.vtu", steps[0], lives)
         _read_hotspots(results / "hotspots.csv", spots)
     vtkOutputWindow.GetInstance().DisplayText(f"Fatigue Life: {printed.splitlines()[0]}\n")
+    if summary["excluded"]:
+        _warn(f"Excluded nodes: {summary['excluded']:,}. They have no life, and their status is 4096.")
     for message in summary["warnings"]:
         _warn(_tidy(message, scratch))
     for reason in summary["reasons"]:

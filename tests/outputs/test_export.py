@@ -53,7 +53,7 @@ def test_the_frd_and_the_table_hold_the_bolt_holes_lives_at_the_solvers_nodes(ex
 def test_nodes_without_a_finite_life_look_neither_alike_nor_safe(export, tmp_path):
     life = [np.nan, np.nan, 0, 1e-200, 0.1, 1e4, 1e300, np.inf]
     result = result_of(block("hexahedron", (1, 1, 1)), life)
-    result.status[1] = Status.EXCLUDED
+    result.status[1], result.provenance["job"]["exclude"] = Status.EXCLUDED, [{"node_set": "SUPPORT"}]
     printed = export(result, "life.frd").out + export(result, "life.csv").out
     grid, table = read_frd(tmp_path / "life.frd")[0], pd.read_csv(tmp_path / "life.csv")
     for lives, logs in ((grid["LIFE"], grid["LOGLIFE"]), (table.life, table.log10_life)):
@@ -63,6 +63,19 @@ def test_nodes_without_a_finite_life_look_neither_alike_nor_safe(export, tmp_pat
     legend = "1e+35 is no damage, -1 is not assessed and -2 is excluded"
     assert printed.count(legend) == 2
     assert legend in (tmp_path / "life.frd").read_text()
+
+
+def test_the_nodes_that_a_job_excludes_are_marked_in_every_field(export, tmp_path):
+    job = ROOT / "example_models" / "annulus" / "job.toml"
+    points = ff.read(job.with_name("axisymmetric.frd")).points
+    outer = points[:, 0] > points[:, 0].mean() + 0.01
+    box = [points[outer].min(axis=0), points[outer].max(axis=0)]
+    result = ff.run(job, settings={"exclude.box": box})
+    assert [export(result, name).status for name in ("life.frd", "life.csv")] == [0, 0]
+    grid, table = read_frd(tmp_path / "life.frd")[0], pd.read_csv(tmp_path / "life.csv")
+    for column, name in (("life", "LIFE"), ("local_life", "LOCLIFE"), ("load_factor", "LOADFAC")):
+        for values in (table[column].to_numpy(), grid[name]):
+            assert (set(values[outer]), values[~outer].min() > 0) == ({-2}, True)
 
 
 @pytest.mark.parametrize("mirrored", [False, True])

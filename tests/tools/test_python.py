@@ -211,6 +211,29 @@ def test_the_accessor_adds_the_arrays_of_life_vtu_to_a_copy():
 
 
 @needs_accessors
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_accessor_keeps_excluded_undamaged_and_unassessed_nodes_apart(monkeypatch):
+    import fe_fatigue.api.accessor  # noqa: F401
+
+    grid = pv.ImageData(dimensions=(2, 2, 2))
+    grid["stress"] = np.outer([700, 0, np.nan, 600, 300, 300, 300, 300], [1, 0, 0, 0, 0, 0])
+    corner = {"sphere": {"center": [0, 0, 0], "radius": 0.1}}
+    lives = grid.fatigue.analyze(STEEL, ff.Loading(ratio=-1), criterion="none", exclude=[corner])
+    assert lives["life"][:4] == pytest.approx([np.nan, np.inf, np.nan, basquin(600)], nan_ok=True)
+    assert lives["status"][:3].tolist() == [4096, 0, 1]
+
+    monkeypatch.setattr(pv.ImageData, "plot", lambda _, **style: style)
+    style = lives.fatigue.plot(show_edges=True)
+    (low, high), (excluded, undamaged, unassessed, shortest) = style["clim"], style["scalars"][:4]
+    assert low <= shortest == pytest.approx(np.log10(basquin(600)))
+    assert shortest < high < undamaged < np.inf
+    assert np.isnan([excluded, unassessed]).all()
+    assert (style["nan_color"], style["show_edges"]) == ("#ff2bd6", True)
+    with pytest.raises(ff.InputError, match="no lives"):
+        grid.fatigue.plot()
+
+
+@needs_accessors
 def test_pyvista_finds_the_accessor_and_loads_it_only_when_asked(tmp_path):
     """The entry point is the one that pyproject.toml declares, whatever is installed."""
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["entry-points"]["pyvista.accessors"]

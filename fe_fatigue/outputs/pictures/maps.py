@@ -136,7 +136,7 @@ def _close_up(axes: Axes, view: View, spot: DetailedHotspot, result: Assessment)
 
 
 def _colour_bar(page: Axes, scale: Scale, unknown: list[str]) -> None:
-    left, right, bottom, height = 150 if scale.below else 50, 1255 if unknown else 1420, 62, 28
+    left, right, bottom, height = 150 if scale.below else 50, 1195 if unknown else 1420, 62, 28
     ticks = np.linspace(left, right, len(scale.edges))
     page.text(50, 120, scale.title, size=15, weight="bold")
     for start, end, colour in zip(ticks, ticks[1:], scale.colours[1:], strict=False):
@@ -148,7 +148,7 @@ def _colour_bar(page: Axes, scale: Scale, unknown: list[str]) -> None:
         swatches.append((50, scale.colours[0], scale.below))
     if unknown:
         swatches.append(
-            (right + 215, NOT_ASSESSED, "\n".join(unknown) if unknown[1:] else unknown[0].replace(": ", ":\n"))
+            (right + 250, NOT_ASSESSED, "\n".join(unknown) if unknown[1:] else unknown[0].replace(": ", ":\n"))
         )
     for start, colour, label in swatches:
         page.add_patch(Rectangle((start, bottom), 64, height, facecolor=colour))

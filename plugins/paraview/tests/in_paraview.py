@@ -41,4 +41,6 @@ for name, case in json.loads(Path(cases).read_text("utf-8")).items():
         source.UpdatePipeline()
         fatigue = globals()["FatigueLife"](Input=source)
     found[name] = outcome(fatigue, case["panel"], case.get("time", 0.0))
+table = simple.GetColorTransferFunction("log10_life")
+found["colours"] = {"shortest": table.RGBPoints[1:4], "longest": table.RGBPoints[-3:], "none": list(table.NanColor)}
 Path(outcomes).write_text(json.dumps(found), "utf-8")

@@ -10,8 +10,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pyvista as pv
+from matplotlib.colors import to_rgb
 
 import fe_fatigue as ff
+from fe_fatigue.outputs.pictures.scale import NOT_ASSESSED
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[2]
@@ -58,6 +60,8 @@ def folder(tmp_path_factory):
     image = pv.ImageData(dimensions=(3, 3, 3))
     image["stress"] = np.outer(np.linspace(300, 700, 27), [1, 0, 0, 0, 0, 0])
     image.save(folder / "image.vti")
+    image["stress"][1], image["stress"][2] = 0, np.nan
+    image.save(folder / "gaps.vti")
     return folder
 
 
@@ -80,6 +84,10 @@ def outcomes(folder):
         "image": {
             "file": "image.vti",
             "panel": {"Material": "TC11", "Ratio": "0", "DesignLife": "1e12", "MoreSettings": "loading.scale=1.1\n"},
+        },
+        "gaps": {
+            "file": "gaps.vti",
+            "panel": {"Material": "TC11", "Ratio": "0", "MoreSettings": "exclude.box=[[0, 0, 0], [0.1, 0.1, 0.1]]"},
         },
     }
     (folder / "cases.json").write_text(json.dumps(cases))
@@ -129,3 +137,12 @@ def test_warnings_and_a_failed_verdict_are_shown(outcomes, folder):
     assert found["lives"]["life"] == expected.life.tolist()
     assert "warning: No `criterion` is given" in found["said"]
     assert "warning: Not passed." in found["said"]
+
+
+def test_excluded_undamaged_and_unassessed_nodes_differ_and_only_one_looks_safe(outcomes):
+    found, colours = outcomes["gaps"], outcomes["colours"]
+    assert np.array_equal(found["lives"]["life"][:3], [np.nan, np.inf, np.nan], equal_nan=True), found["said"]
+    assert found["lives"]["status"][:3] == [4096, 0, 1]
+    assert "warning: Excluded nodes: 1." in found["said"]
+    assert (np.argmax(colours["shortest"]), np.argmax(colours["longest"])) == (0, 2)  # Red and blue.
+    assert colours["none"] == pytest.approx(to_rgb(NOT_ASSESSED), abs=0.01)
