@@ -1,8 +1,5 @@
 """Runs the tutorial and the pages on pipelines and tools, and compares what they print with what they show."""
 
-import doctest
-import re
-import shlex
 import subprocess
 import sys
 import tomllib
@@ -10,21 +7,7 @@ import tomllib
 import pytest
 
 from tests.examples.reference import EXAMPLES
-from tests.manual import blocks
-
-LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-
-
-def commands(page):
-    """Each command's words, and the output that is shown under it."""
-    for block in blocks(f"docs/{page}", "console"):
-        for entry in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
-            command, _, shown = entry.partition("\n")
-            yield shlex.split(command), shown
-
-
-def assert_shown(shown, printed):
-    assert doctest.OutputChecker().check_output(shown or "...", printed, LOOSELY), f"{shown}\nis now\n{printed}"
+from tests.manual import assert_python_shown, assert_shown, blocks, commands
 
 
 @pytest.mark.parametrize("page", ["tutorial.md", "pipelines.md", "tools.md"])
@@ -57,10 +40,7 @@ def test_the_pipeline_script_runs_as_the_page_shows():
 def test_the_python_prints_what_the_page_shows(page):
     import fe_fatigue.api.accessor  # noqa: F401  As the entry point does, in a checkout that is not installed.
 
-    session = doctest.DocTestParser().get_doctest("\n".join(blocks(f"docs/{page}", "pycon")), {}, page, "", 0)
-    failed, attempted = doctest.DocTestRunner(optionflags=LOOSELY).run(session)
-    assert attempted
-    assert not failed
+    assert_python_shown(page)
 
 
 def test_the_tutorials_tables_are_those_of_the_disks_jobs():

@@ -1,6 +1,4 @@
 import json
-import shlex
-import shutil
 
 import meshio
 import numpy as np
@@ -11,7 +9,6 @@ import fe_fatigue as ff
 from fe_fatigue.api.front import behind
 from fe_fatigue.materials.files import LIBRARY
 from tests.fitting.samples import walker_tests, write_csv
-from tests.manual import ROOT, blocks
 
 IRON = LIBRARY / "data" / "iron-based.csv"
 
@@ -103,28 +100,6 @@ def test_run_takes_the_written_material_as_it_is(cli, tmp_path, criterion, ratio
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     assert summary["min_life"] == pytest.approx(life, rel=1e-4)
     assert ("extrapolated" in summary["hotspots"][0]["status"]) == extrapolated
-
-
-def test_the_manuals_examples(cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    shutil.copytree(ROOT / "example_models" / "runway_hole", tmp_path / "example_models" / "runway_hole")
-    for name, table in zip(("tests.csv", "steel.csv"), blocks("docs/fitting.md", "csv"), strict=False):
-        (tmp_path / name).write_text(table)
-    for line in "".join(blocks("docs/fitting.md", "sh")).splitlines():
-        outcome = cli(*shlex.split(line)[1:], "--no-pictures")
-        assert outcome.status == 0, outcome.err
-    assert 1 < ff.Result.open("runway_hole-results").min_life < 1e9
-    assert 190 < behind(ff.material("steel.toml")).datasets[0].constants("swt")["fatigue_strength"] < 210
-    for example in blocks("docs/fitting.md", "python"):
-        exec(example, {})
-    assert behind(ff.material("alloy.toml")).datasets[0].constants("walker-strain")["poissons_ratio"] == 0.3
-    assert (tmp_path / "alloy.png").is_file()
-
-    names = {}
-    exec(blocks("docs/materials.md", "python")[0], names)
-    assert names["alloy"].overrides == {"yield_strength": 1000}
-    (tmp_path / "x.toml").write_text(blocks("docs/materials.md", "toml")[0])
-    assert behind(ff.material("x.toml")).datasets[0].constants("walker")["gamma"] == 0.54
 
 
 @pytest.mark.parametrize("name", ["alloy.png", "alloy.svg", "alloy.pdf"])

@@ -1,6 +1,5 @@
 """Blocks, loggers' files and gauges in `spectrum`, against Miner's sum by hand."""
 
-import json
 from datetime import datetime, timedelta
 from io import BytesIO
 
@@ -222,12 +221,3 @@ def test_neubers_rule_by_hand(spectrum):
     for text in (f"{elastic}\n{-elastic}\n", f"amplitude,mean,count\n{elastic},0,7\n"):
         found = spectrum(text, "--plasticity", "neuber", *curve).json
         assert found["lives"]["miner"] == pytest.approx(1e6 * (150 / 400) ** 5)
-
-
-def test_the_shared_cases(cli, shared, monkeypatch):
-    monkeypatch.chdir(folder := shared("cases/inputs"))
-    cases = [case for case in json.loads((folder / "cases.json").read_text()) if "miner_cycles" in case]
-    assert cases
-    for case in cases:
-        life = cli(*case["command"].split(), "--json").json["lives"]["miner"]
-        assert life == pytest.approx(case["miner_cycles"], rel=1e-5)

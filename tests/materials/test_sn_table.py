@@ -10,10 +10,11 @@ from openpyxl import Workbook
 import fe_fatigue as ff
 from fe_fatigue.criteria.shapes import Tabulated
 from fe_fatigue.materials import load_material
-from tests.manual import blocks
+from tests.manual import files
 
 ROWS = [[1e3, 560], [1e4, 262], [1e5, 138], [1e6, 86]]
-TABLE = blocks("docs/materials.md", "csv")[0]
+MANUAL = files("materials.md")
+TABLE = MANUAL["sn.csv"]
 
 
 @pytest.fixture(autouse=True)
@@ -148,7 +149,7 @@ def test_what_a_header_leaves_open_is_said(cli):
 
 
 def test_the_manuals_table_ends_in_a_limit_that_is_no_extrapolation(cli):
-    alloy = saved("alloy.toml", blocks("docs/materials.md", "toml")[1])
+    alloy = saved("alloy.toml", MANUAL["handbook.toml"])
     result = reversed_run(ff.material(alloy), 86, 85)
     assert (result.life.tolist(), result.status.tolist()) == ([pytest.approx(1e6), math.inf], [0, 0])
     assert "[[1000, 560], [10000, 262]" in cli("materials", alloy).out
@@ -181,7 +182,7 @@ def test_the_uniform_material_law(group, strength, expected):
 
 
 def test_an_estimate_is_owned_up_to_and_yields_to_what_is_given():
-    alloy = saved("alloy.toml", blocks("docs/materials.md", "toml")[2])
+    alloy = saved("alloy.toml", MANUAL["estimated.toml"])
     result = reversed_run(ff.material(alloy), 400)
     assert result.min_life == pytest.approx((400 / 900) ** (-1 / 0.087) / 2)
     result.save("out", pictures=False)
