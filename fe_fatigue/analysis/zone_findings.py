@@ -9,8 +9,10 @@ import numpy as np
 from fe_fatigue.analysis.describe import Describer
 from fe_fatigue.analysis.hotspot import DetailedHotspot
 from fe_fatigue.analysis.load_factor import load_factor_map
+from fe_fatigue.analysis.minima import MOST
 from fe_fatigue.analysis.overload import overloaded
 from fe_fatigue.analysis.ranking import ranked
+from fe_fatigue.analysis.verdict import tightest
 from fe_fatigue.analysis.zone_lives import Solved, body_lives, by_body
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import Workers
@@ -28,8 +30,17 @@ def hot_spots_and_factors(
             for spot in lists[-1]:  # Theirs are exact.
                 factors[spot.index] = np.inf if spot.load_factor is None else spot.load_factor
             maps.append(parts[0].case.body.with_copies(factors))
-    in_order = heapq.merge(*lists, key=lambda spot: (spot.life, spot.load_factor or np.inf))
-    return [replace(spot, rank=rank) for rank, spot in enumerate(in_order, 1)], np.fmin.reduce(maps) if maps else None
+    spots = lists[0] if len(lists) == 1 else _together(lists)
+    return [replace(spot, rank=rank) for rank, spot in enumerate(spots, 1)], np.fmin.reduce(maps) if maps else None
+
+
+def _together(lists: list[list[DetailedHotspot]]) -> list[DetailedHotspot]:
+    """The leading spots of several bodies, those that decide the verdict, and the worst of each feature and zone."""
+    spots = list(heapq.merge(*lists, key=lambda spot: (spot.life, spot.load_factor or np.inf)))
+    kept = [*spots[:MOST], tightest(spots), next((spot for spot in spots if "overload" in spot.status), None)]
+    kept += {spot.feature: spot for spot in reversed(spots)}.values()
+    kept += {spot.zone: spot for spot in reversed(spots)}.values()
+    return [spot for spot in spots if any(spot is each for each in kept)]
 
 
 def _factors(parts: Sequence[Solved], life: float, workers: Workers) -> Array:

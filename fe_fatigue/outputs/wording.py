@@ -1,6 +1,7 @@
 """What the pictures and the report both say."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ _ALIKE_LIFE, _ALIKE_STRESS = 0.02, 0.004  # As shares. The meshes of mirror imag
 
 
 def sections(result: Assessment) -> list[list[DetailedHotspot]]:
-    """The spots that the report details: the leading ones, each feature's worst, and any that decides the verdict.
+    """The spots that the report details: the leading ones, the worst of each feature and region, and the verdict's.
 
     Mirror images share a section, in which the first speaks for the rest.
     """
@@ -25,7 +26,8 @@ def sections(result: Assessment) -> list[list[DetailedHotspot]]:
         else:
             groups.append([spot])
     overloaded = next((spot for spot in result.hotspots if "overload" in spot.status), None)
-    wanted = [*result.hotspots[:_LEADING], *result.features.values(), result.tightest, overloaded]
+    of_regions = {spot.region: spot for spot in reversed(result.hotspots)}.values()
+    wanted = [*result.hotspots[:_LEADING], *result.features.values(), *of_regions, result.tightest, overloaded]
     ranks = {spot.rank for spot in wanted if spot}
     return [group for group in groups if any(spot.rank in ranks for spot in group)]
 
@@ -38,6 +40,7 @@ def _alike(one: DetailedHotspot, other: DetailedHotspot) -> bool:
         and math.isclose(one.load_factor or 0, other.load_factor or 0, rel_tol=_ALIKE_STRESS)
         and max(map(abs, stresses)) <= _ALIKE_STRESS * size
         and one.status == other.status
+        and one.region == other.region
     )
 
 
@@ -87,9 +90,23 @@ def margin(result: Assessment) -> str:
     )
 
 
+def materials(result: Assessment) -> dict[str | None, dict[str, Any]]:
+    """The records of the materials in use, by the region that gives each. The job's own comes under None."""
+    own, others = result.provenance.get("material", {}), result.provenance.get("region_materials", {})
+    return {None: own, **others} if own.get("constants") or not others else others
+
+
 def material_text(result: Assessment) -> str:
-    name = result.provenance.get("material", {}).get("name", "")
-    temperature = result.provenance.get("job", {}).get("material", {}).get("temperature")
+    job = result.provenance.get("job", {})
+    tables = {None: job, **{region["name"]: region for region in job.get("regions", [])}}
+    texts = (
+        _at_temperature(record.get("name", ""), tables[region].get("material", {}).get("temperature"))
+        for region, record in materials(result).items()
+    )
+    return ", ".join(dict.fromkeys(texts))
+
+
+def _at_temperature(name: str, temperature: float | str | None) -> str:
     if temperature is None:
         return name
     return f"{name} at each node's temperature" if temperature == "field" else f"{name} at {temperature:g} °C"
@@ -97,8 +114,7 @@ def material_text(result: Assessment) -> str:
 
 def is_estimated(result: Assessment) -> bool:
     """Whether any material's constants are estimated from its strength."""
-    materials = [result.provenance.get("material", {}), *result.provenance.get("region_materials", {}).values()]
-    return any(each.get("estimated") for each in materials)
+    return any(each.get("estimated") for each in materials(result).values())
 
 
 def method_text(result: Assessment) -> str:
@@ -108,8 +124,12 @@ def method_text(result: Assessment) -> str:
     parts.append("median life" if survival(result) == 0.5 else f"{100 * survival(result):.8g}% survival")
     if life_factor(result) != 1:
         parts[-1] += f" over a life factor of {life_factor(result):g}"
+    regions = job.get("regions", [])
     if (strength := fatigue.get("strength_factor", 1)) != 1:
-        parts.append(f"strength factor {strength:g}")
+        elsewhere = any("strength_factor" in region for region in regions)
+        parts.append(f"strength factor {strength:g}" + " by default" * elsewhere)
+    if regions:
+        parts.append(f"{len(regions)} region{'s' * (len(regions) > 1)}")
     if is_estimated(result):
         parts.append("estimated constants")
     return ", ".join(parts)

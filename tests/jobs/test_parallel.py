@@ -103,3 +103,7 @@ def test_a_cluster_gives_the_local_lives_even_when_a_worker_dies(job, cli):
             for more in ([], ["--scheduler", cluster.scheduler_address])
         )
         assert there == pytest.approx(here, rel=1e-6)
+        half = '{name = "half", box = [[-99, -99, -99], [3, 99, 99]], material = "TC11"}'
+        job.write_text(f"regions = [{half}]\n{job.read_text()}")
+        divided = ff.run(job).life
+        assert np.array_equal(ff.run(job, client=client).life, divided)

@@ -38,11 +38,10 @@ def report_text(result: Assessment, pictures: Pictures) -> str:
         "png": _png,
         "vector": _vector,
     }
-    job, material = result.provenance.get("job", {}), result.provenance.get("material", {})
+    job = result.provenance.get("job", {})
     files = job.get("model", {}).get("file") or []
     tests = {each["name"]: each["test_lives"] for each in job.get("features", []) if each.get("test_lives")}
     sections = wording.sections(result)
-    constants = material.get("constants", [])
     return environment.get_template("report.html").render(
         result=result,
         pictures=pictures,
@@ -65,11 +64,16 @@ def report_text(result: Assessment, pictures: Pictures) -> str:
         tests={name: (lives, geometric_mean(lives)) for name, lives in tests.items()},
         flags=_flags(result),
         job=job,
-        material=material,
-        constants={key: [each.get(key) for each in constants] for row in constants for key in row},
+        materials=[(region, record, _constants(record)) for region, record in wording.materials(result).items()],
         version=result.provenance.get("version", ""),
         inputs=result.provenance.get("inputs", {}),
     )
+
+
+def _constants(material: dict[str, Any]) -> dict[str, list[Any]]:
+    """Each constant's value at each temperature."""
+    sets = material.get("constants", [])
+    return {key: [each.get(key) for each in sets] for row in sets for key in row}
 
 
 def _flags(result: Assessment) -> list[tuple[str, int, str]]:

@@ -25,6 +25,7 @@ def _hotspot_table(result: Assessment) -> Table:
         "rank": [spot.rank for spot in spots],
         "node": [spot.node for spot in spots],
         "feature": [spot.feature for spot in spots],
+        "region": [spot.region for spot in spots],
         f"position ({units.length})": [
             ", ".join(f"{0 if abs(value) < noise else value:.5g}" for value in spot.position)
             for spot in spots
