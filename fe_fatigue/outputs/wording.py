@@ -84,9 +84,10 @@ def margin(result: Assessment) -> str:
     if spot is None:
         return ""
     goal = "stay free of damage" if result.design_life is None else "reach the design life"
+    goal += "" if result.unchecked else " without an overload"
     return (
         f"Lowest load factor: {spot.load_factor:.4g}, at hot spot {spot.rank}. "
-        f"At that multiple of the load, the part would just {goal} without an overload"
+        f"At that multiple of the load, the part would just {goal}"
     )
 
 
