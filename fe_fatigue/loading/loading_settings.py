@@ -107,6 +107,14 @@ class Block(_Sequence):
     count: float = Field(gt=0)
     missions: list[Mission] = Field(default_factory=list)
 
+    def __init__(self, /, **values: Any) -> None:
+        if sizes := [key for key in values if key.lower() in ("amplitude", "range", "mean", "max", "min")]:
+            raise InputError(
+                f"{self._table}: a block has no `{sizes[0]}`. Give its maximum as `scale`, a multiple of the solved "
+                "load, and its minimum over its maximum as `ratio`. Or give a table of blocks as a channel's `history`."
+            )
+        super().__init__(**values)
+
 
 class Loading(_Sequence):
     """One step and a `ratio`, two `steps`, a longer sequence of them, `channels`, a mix of `missions`, or `blocks`.

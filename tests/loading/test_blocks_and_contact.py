@@ -146,6 +146,7 @@ def test_channels_share_one_preload():
         ({"blocks": [{"ratio": 0}]}, r"blocks\]\]: `count` is missing"),
         ({"blocks": [{"ratio": 0, "count": 0}]}, "`count` cannot be 0"),
         ({"blocks": [{"count": 5}]}, "not a cycle"),
+        ({"blocks": [{"count": 5, "amplitude": 2}]}, "no `amplitude`.*table of blocks"),
         ({"blocks": as_blocks(), "ratio": 0}, "inside each block"),
         ({"blocks": as_blocks(), "missions": [{"weight": 1, "ratio": 0}]}, "not both"),
         ({"channels": [CONTACT]}, "need a `history`"),

@@ -14,8 +14,6 @@ def test_every_case_gives_its_life(cli, shared, tmp_path, monkeypatch):
     cases = json.loads((folder / "cases.json").read_text())
     assert cases
     for case in cases:
-        if "regions" in case["command"]:
-            continue
         if "before" in case:
             assert cli(*case["before"].split(), "--no-pictures").status == 0
         if "miner_cycles" in case:
