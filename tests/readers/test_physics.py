@@ -59,6 +59,31 @@ def test_the_order_is_found_from_the_displacements_or_the_surfaces(seed, moves):
     assert warned(read(grid, {"tensor_order": ORDERS[0]}, stress=stress, **more), '"xx,yy,zz,xy,yz,xz"')
 
 
+def test_shear_at_a_clamped_end_is_no_proof_of_another_order():
+    """Reading xy as yz would free every face of traction, but the end is held and does carry it."""
+    grid = pv.ImageData(dimensions=(7, 3, 3), spacing=(7, 5, 3), origin=(0, -5, -3)).cast_to_unstructured_grid()
+    x, y, _ = grid.points.T
+    stress = np.outer(300 + 0 * x, np.eye(6)[0]) + np.outer(30 * y * (x == 0), np.eye(6)[3])
+    assert outcomes(read(grid, stress=stress))["component order"] != "failed"
+
+
+@pytest.mark.parametrize("name", ["frd/hex20.frd", "nastran/solid_bending.op2"])
+def test_a_coarse_beam_without_its_displacements_is_not_blamed(name, shared):
+    model = ff.read(shared(f"solver-files/{name}"))
+    mesh = behind(model).mesh
+    cells = np.insert(mesh.connectivity, mesh.offsets[:-1], np.diff(mesh.offsets))
+    grid = pv.UnstructuredGrid(cells, mesh.cell_types, mesh.points)
+    assert outcomes(read(grid, stress=model.stress()))["component order"] != "failed"
+
+
+def test_a_plane_model_has_its_shear_in_its_plane():
+    grid = pv.ImageData(dimensions=(4, 4, 1)).cast_to_unstructured_grid()
+    stress = np.tile([400.0, 50, 0, 80, 0, 0], (16, 1))
+    assert not read(grid, stress=stress).warnings
+    (warning,) = read(grid, stress=stored(stress, ORDERS[1])).warnings
+    assert f'`tensor_order` = "{ORDERS[1]}"' in warning
+
+
 def test_a_file_that_cannot_settle_its_order_says_so_only_where_it_matters(tmp_path):
     cloud = pv.PolyData(np.eye(3))
     for tensor, doubtful in (([300, 0, 0, 0, 200, 0], True), ([300, 0, 0, 0, 0, 0], False)):

@@ -80,6 +80,13 @@ class Evidence:
         return [Law(DISPLACEMENTS, partial(self.off_strain, strain=each)) for each in self.displacement_strains]
 
     @property
+    def plane_laws(self) -> list[Law]:
+        """A plane or axisymmetric model has no shear across its plane."""
+        if self.normal is None or not self.normal.any():
+            return []
+        return [Law("the model's plane", lambda each: self.weights * (to_matrix(each) @ self.normal @ self._within))]
+
+    @property
     def static_laws(self) -> list[Law]:
         """These need only the mesh. Supports and body forces break them in places, so they are the weaker evidence.
 

@@ -42,9 +42,9 @@ def check_order(evidence: Evidence, conventions: Conventions) -> tuple[Check, Or
     named = conventions.order_source == "names"
     orders = [each for each in (*_ORDERS, conventions.rival_order) if each != taken and set(each) == set(taken)]
     rivals = {each: reordered(stress, taken, each) for each in orders}
-    rulings = {each: _ruling(evidence, rival, by_statics=not named) for each, rival in rivals.items()}
+    rulings = {each: _order_ruling(evidence, conventions, each) for each in rivals}
     if winners := [each for each in rulings if rulings[each].for_rival]:
-        best = min(winners, key=lambda each: round(rulings[each].misfit, 3))
+        best = min(winners, key=lambda each: _weakness(rulings[each]))
         reason = f"{listed(rulings[best].for_rival)}: the order is {','.join(best)}, not {','.join(taken)}"
         remedy = (
             "The file names its components, so check how it was exported; or remove the names and set `tensor_order`."
@@ -69,11 +69,33 @@ def check_order(evidence: Evidence, conventions: Conventions) -> tuple[Check, Or
     return Check(subject, "not checked", reason, doubt if conventions.order_source == "default" else None), None
 
 
-def _ruling(evidence: Evidence, rival: Array, by_statics: bool = True) -> Ruling:
+def _order_ruling(evidence: Evidence, conventions: Conventions, order: Order) -> Ruling:
+    """The strongest evidence that decides. Only the displacements can overrule the file's names."""
+    rival = reordered(evidence.stress, conventions.order, order)
+    moved = ruling(evidence.kinematic_laws, evidence.stress, rival)
+    if conventions.order_source == "names" or moved.for_taken or moved.for_rival:
+        return moved
+    plane = ruling(evidence.plane_laws, evidence.stress, rival)
+    if plane.for_taken or plane.for_rival:
+        return plane
+    static = ruling(evidence.static_laws, evidence.stress, rival)
+    # A support or a coarse mesh can make a wrong order fit one static law better. So it takes a second witness to
+    # blame a reading, and no static law clears one that another law suspects.
+    witnesses = len(static.for_rival) + moved.suspect + (order == conventions.rival_order)
+    return static._replace(
+        for_taken=[] if moved.suspect or static.suspect else static.for_taken,
+        for_rival=static.for_rival if witnesses > 1 else [],
+    )
+
+
+def _weakness(found: Ruling) -> tuple[bool, float]:
+    """Of a rival's case. Among equals, the more usual order comes first."""
+    return DISPLACEMENTS not in found.for_rival, round(found.misfit, 3)
+
+
+def _axes_ruling(evidence: Evidence, rival: Array) -> Ruling:
     found = ruling(evidence.kinematic_laws, evidence.stress, rival)
-    if found.for_taken or found.for_rival or not by_statics:
-        return found
-    return ruling(evidence.static_laws, evidence.stress, rival)
+    return found if found.for_taken or found.for_rival else ruling(evidence.static_laws, evidence.stress, rival)
 
 
 def _changes_principals(evidence: Evidence, rival: Array) -> bool:
@@ -86,7 +108,7 @@ def check_axes(evidence: Evidence, strain: Array | None, claimed_global: bool) -
     if not evidence.has_geometry:
         return Check("axes", "not checked", NO_GEOMETRY)
     stress, kinematic = evidence.stress, evidence.displacement_strains
-    rulings = {name: _ruling(evidence, rival) for name, rival in _from_cylindrical(evidence)}
+    rulings = {name: _axes_ruling(evidence, rival) for name, rival in _from_cylindrical(evidence)}
     follows = any(rms(evidence.off_strain(stress, each)) < _TURNED for each in kinematic)
     # Equilibrium alone is not enough: a spinning or vibrating part has body forces.
     if winners := [name for name in rulings if {DISPLACEMENTS, SURFACES} & {*rulings[name].for_rival}]:

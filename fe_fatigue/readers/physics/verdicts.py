@@ -40,6 +40,7 @@ class Ruling(NamedTuple):
     for_taken: list[str]
     for_rival: list[str]
     misfit: float  # The rival's residual, over that of the reading that was taken.
+    suspect: bool  # Whether any law favours the rival, if only by too little to blame the reading.
 
 
 def rms(residual: Array) -> float:
@@ -48,7 +49,7 @@ def rms(residual: Array) -> float:
 
 
 def ruling(laws: Iterable[Law], taken: Array, rival: Array) -> Ruling:
-    for_taken, for_rival, misfit, disputed = [], [], 1.0, False
+    for_taken, for_rival, misfit, disputed, suspect = [], [], 1.0, False, False
     for law in laws:
         first, second = _where_it_holds(law, taken, rival)
         if (difference := rms(first - second)) > _LEAST_DIFFERENCE:
@@ -56,10 +57,12 @@ def ruling(laws: Iterable[Law], taken: Array, rival: Array) -> Ruling:
             disputed |= score < 0
             if score < -_DECISIVE:
                 for_taken.append(law.name)
-            elif score > _DECISIVE and rms(second) < _EXPLAINED * rms(first) and rms(first) > _LEAST_FAULT:
-                for_rival.append(law.name)
-                misfit = min(misfit, rms(second) / rms(first))
-    return Ruling(for_taken, [] if disputed else for_rival, misfit)
+            elif score > _DECISIVE:
+                suspect = True
+                if rms(second) < _EXPLAINED * rms(first) and rms(first) > _LEAST_FAULT:
+                    for_rival.append(law.name)
+                    misfit = min(misfit, rms(second) / rms(first))
+    return Ruling(for_taken, [] if disputed else for_rival, misfit, suspect)
 
 
 def _where_it_holds(law: Law, taken: Array, rival: Array) -> tuple[Array, Array]:
