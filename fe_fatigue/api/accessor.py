@@ -9,7 +9,8 @@ import pyvista
 
 from fe_fatigue.api.analyze import analyze
 from fe_fatigue.api.front import behind
-from fe_fatigue.api.material import MaterialLike, as_material
+from fe_fatigue.api.material import Material, MaterialLike
+from fe_fatigue.api.material import material as make_material
 from fe_fatigue.api.model import read
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.loading.loading_settings import Loading
@@ -30,10 +31,16 @@ class FatigueAccessor:
         """A shallow copy of the dataset, with the point arrays of life.vtu added.
 
         The keywords are those of `fe_fatigue.analyze`, such as `criterion`, and of `fe_fatigue.read`, such as
-        `stress_field`. The result's warnings, and any reasons why it does not pass, become Python warnings.
+        `stress_field`. `temperature` goes with a material's name, file or dict.
+        The result's warnings, and any reasons why it does not pass, become Python warnings.
         """
+        temperature = keywords.pop("temperature", None)
+        if not isinstance(material, Material):
+            material = make_material(material, temperature)
+        elif temperature is not None:
+            raise InputError("This material has its temperature already. Give `temperature` to `material()`.")
         reading = {key: keywords.pop(key) for key in signature(read).parameters if key in keywords}
-        result = analyze(read(self._grid, **reading), as_material(material), loading, **keywords)
+        result = analyze(read(self._grid, **reading), material, loading, **keywords)
         for message in [*result.warnings, *(f"Not passed. {reason}" for reason in result.reasons)]:
             warnings.warn(message, stacklevel=2)
         grid = self._grid.copy(deep=False)

@@ -66,21 +66,31 @@ def analyze(
         strength_factor=strength_factor,
         life_factor=life_factor,
     )
-    keys = [each.model_dump(exclude={"test_lives"}) if isinstance(each, Feature) else each for each in exclude]
-    fields = Fields(behind(model), as_spec(Loading, loading), [as_spec(Exclusion, each) for each in keys])
-    named = [as_spec(Feature, each) for each in features]
-    plan = Plan(fields, behind(material), fatigue, as_spec(Notch, notch or {}), named, _regions(regions))
+    fields = Fields(behind(model), as_spec(Loading, loading), [_exclusion(each) for each in _listed(exclude)])
+    named = [as_spec(Feature, each) for each in _listed(features)]
+    zones = [_region(each) for each in _listed(regions)]
+    plan = Plan(fields, behind(material), fatigue, as_spec(Notch, notch or {}), named, zones)
     return Result(assess(plan, Workers(threads, client, progress)))
 
 
-def _regions(given: Sequence[Mapping[str, Any]]) -> list[Region]:
-    regions = []
-    for keys in [given] if isinstance(given, Mapping) else given:
-        if not isinstance(keys, Mapping):
-            raise InputError(f"A region is given as {keys!r}. Give a dict with the keys of [[regions]].")
-        region = Region(**{key: behind(each) if isinstance(each, Material) else each for key, each in keys.items()})
-        regions.append(region.with_material(Path(), Units()))
-    return regions
+def _listed(given: Any) -> Any:
+    """One table may stand for a list of one, as it may in a job."""
+    return [given] if isinstance(given, Mapping | Feature | str) else given
+
+
+def _exclusion(keys: Feature | Mapping[str, Any]) -> Exclusion:
+    if isinstance(keys, Feature):
+        return Exclusion(**keys.model_dump(exclude={"test_lives"}))
+    if not isinstance(keys, Mapping):
+        raise InputError(f"`exclude` holds {keys!r}. Give a `Feature`, or a dict with the keys of [[exclude]].")
+    return Exclusion(**keys)
+
+
+def _region(keys: Mapping[str, Any]) -> Region:
+    if not isinstance(keys, Mapping):
+        raise InputError(f"A region is given as {keys!r}. Give a dict with the keys of [[regions]].")
+    inner: dict[str, Any] = {key: behind(each) if isinstance(each, Material) else each for key, each in keys.items()}
+    return Region(**inner).with_material(Path(), Units())
 
 
 def run(

@@ -15,6 +15,7 @@ from fe_fatigue.analysis.single_history import Lives, assess, slope_of
 from fe_fatigue.api.front import behind
 from fe_fatigue.api.material import MaterialLike, as_material
 from fe_fatigue.api.printing import Printable
+from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.units import Units
 from fe_fatigue.loading.load_table import read_load_table, read_record
@@ -24,6 +25,7 @@ from fe_fatigue.outputs.sheets.sheet import Sheet
 from fe_fatigue.outputs.sheets.spectrum_sheet import spectrum_sheet
 from fe_fatigue.tables import table_of
 
+_METHOD: dict[str, Any] = {"criterion": "goodman"}
 _RANDOM: dict[str, Any] = {"cycles": 5000, "correlation": 0.9, "seed": 0}
 
 
@@ -94,10 +96,11 @@ def spectrum(
     refuse_without("--material, for its slope m", material, rayleigh=rayleigh)
     refuse_without("--max-amplitude", max_amplitude, rayleigh=rayleigh)
     alloy = None if material is None else behind(as_material(material))
-    fatigue = Fatigue(**{"criterion": "goodman"} | _given(method))
+    fatigue = Fatigue(**_METHOD | _given(method))
     file, recipe = Path(history) if isinstance(history, str | PathLike) else None, ""
     if alloy and rayleigh is not None:
-        asked = {"fullness": rayleigh, "slope": slope_of(alloy, str(fatigue.criterion))} | _RANDOM | _given(random)
+        slope = slope_of(alloy, str(fatigue.criterion))
+        asked: dict[str, Any] = {"fullness": rayleigh, "slope": slope, **_RANDOM, **_given(random)}
         signal = Signal(rayleigh_history(**asked), None, "", True, "The generated history")
         recipe = " ".join(f"{key}={value:.12g}" for key, value in asked.items())
     else:
@@ -133,7 +136,7 @@ def _record(history: Any, column: str | int | None) -> Record:
         return read_record(table_of(history), column)
     refuse_without("a table", None, column=column)
     try:
-        values = np.ma.filled(np.ma.asarray(history, float), np.nan)
+        values: Array = np.ma.filled(np.ma.asarray(history, float), np.nan)
     except (TypeError, ValueError):
         values = np.empty(0)
     if values.ndim != 1 or not len(values):

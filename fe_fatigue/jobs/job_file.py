@@ -12,6 +12,7 @@ from fe_fatigue.analysis.features import Feature
 from fe_fatigue.analysis.regions import Region
 from fe_fatigue.core.errors import InputError, choose, unknown
 from fe_fatigue.core.settings import lower_keys
+from fe_fatigue.jobs.overrides import LISTS
 from fe_fatigue.loading.loading_settings import Loading
 from fe_fatigue.materials import MaterialData, material_of
 from fe_fatigue.notch.notch_settings import Notch
@@ -21,8 +22,8 @@ from fe_fatigue.tables.file_names import find_file
 
 FORMAT = 1
 _TABLES = ("model", "material", "loading", "fatigue", "notch")
-_LISTS = ("features", "exclude", "regions")  # Of tables.
-_RIVALS = {("material", "name"): "file", ("material", "file"): "name"}  # Setting one drops the other.
+# Setting one of these drops the other.
+_RIVALS: dict[tuple[str, ...], str] = {("material", "name"): "file", ("material", "file"): "name"}
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,9 @@ def make_job(tables: Mapping[str, Any], folder: Path, settings: Mapping[str, Any
     for key, value in settings.items():
         _set(top, key, value)
     for key, value in top.items():
-        if key not in (*_TABLES, *_LISTS):
+        if key not in (*_TABLES, *LISTS):
             what = "table" if isinstance(value, dict | list) else "key above the first table,"
-            raise InputError(unknown(what, key, (*_TABLES, *_LISTS, "format")))
+            raise InputError(unknown(what, key, (*_TABLES, *LISTS, "format")))
         if key in _TABLES and not isinstance(value, dict):
             raise InputError(f"`{key}` must be one table, headed [{key}].")
     model, material, loading, fatigue, notch = (top.get(name, {}) for name in _TABLES)
@@ -101,11 +102,11 @@ def _set(top: dict[str, Any], key: str, value: Any) -> None:
             table = table[int(name) - 1]
         else:
             table = table.setdefault(name, {}) if isinstance(table, dict) and not name.isdigit() else None
-    if not isinstance(table, dict) or not parents:
+    if not isinstance(table, dict) or not (parents or last in LISTS):
         raise InputError(
             f"Cannot set `{key}`. Write table.key, or features.1.name for the first of the job's own [[features]]."
         )
-    table.pop(_RIVALS.get((parents[-1], last)), None)
+    table.pop(_RIVALS.get((*parents[-1:], last)), None)
     table[last] = _lowered(value, key)
     if value is None:
         del table[last]

@@ -9,6 +9,7 @@ from typing import Any
 from fe_fatigue.core.errors import InputError
 
 Overrides = Mapping[str, Any] | Iterable[str]
+LISTS = ("features", "exclude", "regions")  # A job's lists of tables, each of which can be set whole.
 # Keys whose value is a name, which may consist of digits.
 _NAMING = re.compile(r".*\.(name|file|history|column|\w+_(set|field|unit))", re.IGNORECASE)
 
@@ -20,7 +21,7 @@ def as_settings(given: Overrides | None) -> dict[str, Any]:
     settings = {}
     for text in [given] if isinstance(given, str) else given or ():
         key, equals, value = str(text).partition("=")
-        if not equals or "." not in key:
+        if not equals or not ("." in key or key.strip().lower() in LISTS):
             raise InputError(f"--set {text}: write table.key=value, such as loading.ratio=0.1.")
         settings[key.strip()] = typed_value(value)
     return settings
@@ -45,7 +46,9 @@ def _python_value(key: str, value: Any) -> Any:
 
 
 def _as_toml_holds(value: Any) -> Any:
-    """Paths become text, and arrays and tuples lists."""
+    """Paths become text, and arrays and tuples lists, and settings such as a `Channel` tables."""
+    if hasattr(value, "model_dump"):
+        value = value.model_dump(exclude_defaults=True)
     if isinstance(value, PathLike):
         return fspath(value)
     if isinstance(value, Mapping):

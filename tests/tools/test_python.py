@@ -96,6 +96,7 @@ def test_compare_is_the_command(cli):
         ('fatigue.criterion="swt"', ['"swt"', " swt "]),
         ("model.file=sector.frd", [Path("sector.frd")]),
         ('model.strain_unit="1"', ["1"]),
+        ('features=[{name="all", box=[[0, -99], [999, 99]]}]', [[ff.Feature(name="all", box=[[0, -99], [999, 99]])]]),
     ],
 )
 def test_settings_act_as_set_does(text, values, cli, tmp_path):
@@ -103,6 +104,18 @@ def test_settings_act_as_set_does(text, values, cli, tmp_path):
     assert expected["job"] != plain(ff.run(JOB).provenance["job"]) or text.startswith("loading.steps")
     for settings in ([text], *({text.partition("=")[0]: value} for value in values)):
         assert plain(ff.run(JOB, settings=settings).provenance) == expected
+
+
+def test_one_exclusion_needs_no_list_and_a_setting_can_remove_them_all():
+    model, alloy = ff.read(RING / "axisymmetric.frd"), ff.material("GH4169", 650)
+    keys = {"name": "bore", "sphere": {"center": model.points[0], "radius": 1e-3}}
+    for exclude in (keys, [keys], ff.Feature(**keys)):
+        result = ff.analyze(model, alloy, ff.Loading(ratio=0), criterion="walker", exclude=exclude)
+        assert np.flatnonzero(np.isnan(result.life)).tolist() == [0]
+    assert np.array_equal(ff.run(JOB, settings={"exclude": [keys]}).life, result.life, equal_nan=True)
+    assert np.isfinite(ff.run(JOB, settings=["exclude.node_set=absent", "exclude="]).life).all()
+    with pytest.raises(ff.InputError, match=r"`exclude` holds 'BORE'\. Give a `Feature`"):
+        ff.analyze(model, alloy, ff.Loading(ratio=0), exclude="BORE")
 
 
 def test_a_material_from_a_dict_is_that_of_a_job():
@@ -206,6 +219,9 @@ def test_the_accessor_adds_the_arrays_of_life_vtu_to_a_copy():
     assert lives.active_scalars_name == "log10_life"
     assert lives["life"] == pytest.approx(result.life)
     assert not {"damage", "load_factor"} & set(lives.fatigue.analyze(alloy, loading, **keys).array_names)
+    assert grid.fatigue.analyze("GH4169", loading, temperature=650, **keys)["life"] == pytest.approx(result.life)
+    with pytest.raises(ff.InputError, match="has its temperature already"):
+        grid.fatigue.analyze(alloy, loading, temperature=500, **keys)
     with pytest.warns(UserWarning, match="Not passed"):
         grid.fatigue.analyze(alloy, loading, design_life=1e9, **keys)
 
