@@ -60,6 +60,6 @@ def _spots(
     spots = {}
     for part in parts:
         if own := [place for place in chosen if part.nodes[place[0]]]:
-            labels = {"region": part.zone.name, "zone": list(describers).index(part)}
-            spots |= {place: replace(spot, **labels) for place, spot in zip(own, describers[part](own), strict=True)}
+            for place, spot in zip(own, describers[part](own), strict=True):
+                spots[place] = replace(spot, region=part.zone.name, zone=list(describers).index(part))
     return [spots[place] for place in chosen]

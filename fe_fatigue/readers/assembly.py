@@ -208,5 +208,6 @@ def _about_joints(content: Content, body: Body, quantities: Quantities) -> Itera
     if body.restricted and averaged and (count := int((body.used & body.touched(body.others)).sum())):
         yield (
             f"The body of a region or an `element_set` shares {count:,} nodes with other elements, and the file's "
-            "stress is already averaged there. Export unaveraged stress to keep the bodies apart."
+            "stress is already averaged there, so the lives at the joint may be far too long or too short. Export "
+            "unaveraged stress, or give each body its own nodes and tie them."
         )

@@ -107,14 +107,14 @@ def _setting(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.10g}"
     if isinstance(value, dict):
-        return ", ".join(f"{key} = {_setting(item)}" for key, item in value.items() if item not in (None, []))
+        return ", ".join(f"{key} = {_nested(item)}" for key, item in value.items() if item not in (None, []))
     if isinstance(value, list):
-        return (
-            "["
-            + ", ".join(f"{{{_setting(item)}}}" if isinstance(item, dict) else _setting(item) for item in value)
-            + "]"
-        )
+        return f"[{', '.join(map(_nested, value))}]"
     return "–" if value is None else value if isinstance(value, str) else json.dumps(value)
+
+
+def _nested(value: Any) -> str:
+    return f"{{{_setting(value)}}}" if isinstance(value, dict) else _setting(value)
 
 
 def _keys(text: str) -> Markup:
