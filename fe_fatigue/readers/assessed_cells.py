@@ -103,7 +103,7 @@ class Body:
             partial = rows[(nodes < 0).any(axis=1)]
             types[partial], sizes[partial] = LINEAR[cell.dimension, cell.corners].vtk, cell.corners
         if count := np.count_nonzero(types != self.cells.types):
-            self.notes.append(f"{count:,} elements lack some of their midside nodes, and are treated as linear.")
+            self.notes.append(f"Elements that lack some of their midside nodes are treated as linear: {count:,}.")
         starts, sizes = offsets[:-1][self.chosen], sizes[self.chosen]
         offsets = np.concatenate([[0], np.cumsum(sizes)])
         places = np.repeat(starts - offsets[:-1], sizes) + np.arange(offsets[-1])

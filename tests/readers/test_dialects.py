@@ -84,6 +84,15 @@ def test_solidworks_table(above, unit, factor, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("above", "unit", "doubtful"), [("SI", "", True), ("SI", " (MPa)", False), ("MPa", "", False), ("", "", False)]
+)
+def test_a_line_of_units_that_is_not_understood_gets_a_warning(above, unit, doubtful, tmp_path):
+    header = "Node," + ",".join(name + unit for name in ("SX", "SY", "SZ", "TXY", "TYZ", "TXZ"))
+    model = table(tmp_path, [f"Units: {above}", "", header], [1, *TENSOR], [2, *TENSOR])
+    assert model.stress()[0] == pytest.approx(TENSOR) and warned(model, "`stress_unit` decides") == doubtful
+
+
+@pytest.mark.parametrize(
     ("spelling", "megapascals"),
     [("N/m²", 1e-6), ("n / mm**2", 1), ("kN/m2", 1e-3), ("kN/mm^2", 1e3), ("lbf/in^2", 0.006894757), ("МПа", 1)],
 )

@@ -31,8 +31,8 @@ _KEYS = {
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 # Lines above the header, in the exports of COMSOL and SolidWorks.
 _LENGTH_UNIT = re.compile(r"[%\s]*Length unit[\s:,;]+([^\s,;]+)[\s,;]*", re.IGNORECASE)
-_STRESS_UNIT = re.compile(r"\s*Units?\s*:[\s,;]*(.+?)[\s,;]*", re.IGNORECASE)
-_REFERENCE = re.compile(r"\s*Selected reference\s*:[\s,;]*(.+?)[\s,;]*", re.IGNORECASE)
+_STRESS_UNIT = re.compile(r"\s*Units?\s*:[\s,;]*([^\s,;].*?)[\s,;]*", re.IGNORECASE)
+_REFERENCE = re.compile(r"\s*Selected reference\s*:[\s,;]*([^\s,;].*?)[\s,;]*", re.IGNORECASE)
 
 
 class Csv(Reader):
@@ -69,7 +69,7 @@ class Csv(Reader):
             sheet.runs.append(Rows(headings, data[rows], **own, part=part.upper()))
         content = listing(list(sheets.values()))
         content.shear_strain, content.numbered = "unknown", bool(labels)
-        content.warnings += table.warnings
+        content.warnings += table.warnings + _unknown_unit(table, values)
         for (_, part), rows in groups.items() if keys["x"] and content.node_labels else ():
             places, known = content.node_labels[part.upper()]
             at = places[np.searchsorted(known, labels["nodes"][rows])] if labels else places[: len(rows)]
@@ -154,6 +154,17 @@ def _values(table: Table, column: Column) -> Array:
 def _stated(table: Table, line: re.Pattern[str]) -> str:
     """What such a line above the header says, or nothing."""
     return next((found[1] for each in table.preamble if (found := line.fullmatch(each.replace('"', "")))), "")
+
+
+def _unknown_unit(table: Table, columns: list[Column]) -> list[str]:
+    """A line of units above the header may be anybody's remark, so one that is not understood is not refused."""
+    stated = _stated(table, _STRESS_UNIT)
+    if stated and any(may_be_stress(each.name) and _name_and_unit(table, each)[1] is None for each in columns):
+        return [
+            f"The line 'Units: {stated}' of {table.path.name} is not a known unit of stress, so `stress_unit` decides. "
+            "Check that key, or put the unit in each column's header, as in `sxx [MPa]`."
+        ]
+    return []
 
 
 def _name_and_unit(table: Table, column: Column) -> tuple[str, str | None]:
