@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import Workers, slices
 from fe_fatigue.core.status import Status
 from fe_fatigue.life import temperature as thermal
-from fe_fatigue.life.nodal_lives import Block, Lives, local
+from fe_fatigue.life.nodal_lives import Block, Lives, local_with_planes
 from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.effective import effective_distances
 from fe_fatigue.notch.notch_lives import notch_lives
@@ -18,7 +19,7 @@ def all_lives(case: Case, workers: Workers) -> tuple[Case, Lives]:
     own = local_lives(case, workers)
     if case.notch.method == "effective-distance":
         case = replace(case, effective=effective_distances(case, own, workers))
-    return case, own if case.notch.method == "none" else notch_lives(case, own, workers)
+    return case, own if case.notch.method == "none" else replace(notch_lives(case, own, workers), planes=own.planes)
 
 
 def local_lives(case: Case, workers: Workers) -> Lives:
@@ -26,8 +27,14 @@ def local_lives(case: Case, workers: Workers) -> Lives:
     (life, equivalent, peak), status = (np.empty(len(states)) for _ in range(3)), np.empty(len(states), np.uint16)
     parts = slices(len(states), case.evaluators[0].block_size)
     blocks = [Block(states[part], assessed[part], case.shares(part)) for part in parts]
-    for part, outcome in zip(parts, workers.map("nodes", partial(local, case.evaluators), blocks), strict=True):
+    found = workers.map("nodes", partial(local_with_planes, case.evaluators), blocks)
+    planes: dict[int, Array] = {}
+    for part, (outcome, searched) in zip(parts, found, strict=True):
         life[part], equivalent[part], status[part], peak[part] = outcome
+        for at, normals in searched.items():
+            if at not in planes:
+                planes[at] = np.zeros((len(states), *normals.shape[1:]))
+            planes[at][part] = normals
     if isinstance(case.temperature, np.ndarray) and case.stated:
         status |= Status.TEMPERATURE_OUT_OF_RANGE.where(thermal.outside(case.temperature, case.stated))
     missing = np.flatnonzero(~assessed)
@@ -35,4 +42,4 @@ def local_lives(case: Case, workers: Workers) -> Lives:
     status[missing] = Status.NOT_ASSESSED
     if case.excluded is not None:
         status[case.excluded] = Status.EXCLUDED
-    return Lives(life, life, equivalent, status, peak)
+    return Lives(life, life, equivalent, status, peak, planes=planes)

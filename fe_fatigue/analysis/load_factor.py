@@ -1,7 +1,6 @@
 """The factor on the load at which a node would just pass: it reaches the design life, or else the strength."""
 
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.surface_lives import averaged
 
 _MAP, _HOT_SPOT = 1e-3, 1e-8  # Tolerances, as a share of the factor.
+_NEAR_LOWEST = 1.5
 
 
 def life_to_reach(lives: Lives, design_life: float | None) -> float | None:
@@ -39,10 +39,11 @@ class _Nodes:
         shares = np.broadcast_to(case.shares(nodes), (len(case.evaluators), len(nodes)))
         return cls(case.evaluators, case.body.states[nodes], shares, found, case.notch.method == "none")
 
-    def on_fixed_planes(self) -> "_Nodes":
-        """A critical plane moves little with the load, and is costly to find. Principal planes do not move at all."""
-        found = {int(at): self.evaluators[at].planes(self.states) for at in np.flatnonzero(self.shares.any(axis=1))}
-        return replace(self, planes={at: each for at, each in found.items() if each is not None})
+    def on_planes_at(self, scale: Array, known: dict[int, Array]) -> "_Nodes":
+        """With the `known` planes, or else those under the load times `scale`, kept at every load."""
+        wanted = [at for at in np.flatnonzero(self.shares.any(axis=1)).tolist() if at not in known]
+        states = self.states * scale[:, None, None]
+        return replace(self, planes=known | {at: self.evaluators[at].planes(states) for at in wanted})
 
     def local(self, rows: Array, scale: Array) -> Outcome:
         if self.is_local and (scale == 1).all():
@@ -62,20 +63,36 @@ class _Nodes:
 
 
 def load_factor_map(case: Case, lives: Lives, life: float, workers: Workers) -> Array:
-    """At every node; NaN where it has no life. Paths are not followed again: see `_relief`."""
-    assessed, factors = np.flatnonzero(~np.isnan(lives.life)), np.full(len(lives.life), np.nan)
-    parts = [assessed[part] for part in slices(len(assessed), case.evaluators[0].block_size)]
-    # The map is made when it is first asked for, and by then a cluster may have closed.
-    factors[assessed] = np.concatenate(workers.here(partial(_mapped, case, lives, life), parts))
+    """At every node; NaN where it has no life. Paths are not followed again: see `_relief`.
+
+    Each node keeps the planes that it has under the job's load. Principal planes never move, but a critical plane can,
+    where the criterion is not proportional to the load. So it is sought again at the factors that are near the lowest.
+    """
+    factors = np.where(np.isnan(lives.life), np.nan, 1.0)
+
+    def find(nodes: Array, again: bool) -> Array:
+        blocks = [(nodes[part], factors[nodes[part]]) for part in slices(len(nodes), case.evaluators[0].block_size)]
+        # The map is made when it is first asked for, and by then a cluster may have closed.
+        return np.concatenate(workers.here(lambda block: _mapped(case, lives, life, *block, again), blocks))
+
+    assessed = np.flatnonzero(~np.isnan(factors))
+    factors[assessed] = find(assessed, again=False)
+    low = np.flatnonzero((factors > 0) & (factors < _NEAR_LOWEST * np.nanmin(factors)))
+    if case.evaluators[0].reduction == "critical-plane" and len(low):
+        factors[low] = np.minimum(factors[low], find(low, again=True))
     within = lives.status & np.uint16(Status.WITHIN_NOTCH) > 0
     factors[within] = np.maximum(factors[within], np.nanmin(factors[~within]))  # Only a notch's root governs.
     return factors
 
 
-def _mapped(case: Case, lives: Lives, life: float, nodes: Array) -> Array:
+def _mapped(case: Case, lives: Lives, life: float, nodes: Array, estimate: Array, again: bool) -> Array:
+    """`again` seeks the planes anew, at the `estimate` of each factor."""
     with np.errstate(all="ignore"):
-        some = _Nodes.of(case, lives, nodes).on_fixed_planes()
+        known = {at: each[nodes] for at, each in lives.planes.items()}
+        some = _Nodes.of(case, lives, nodes).on_planes_at(np.ones(len(nodes)), known)
         relief, ceiling = _relief(some), some.static_factor()
+        if again:
+            some = some.on_planes_at(estimate * relief, {})
         used = np.flatnonzero(some.shares.any(axis=1))
         longest = max(some.evaluators[at].longest_life * some.evaluators[at].method.margin for at in used)
         if len(used) == 1 or life <= longest:
@@ -83,7 +100,8 @@ def _mapped(case: Case, lives: Lives, life: float, nodes: Array) -> Array:
         # Any damage is too much, so the first data set to take some decides. Each is quicker to search alone.
         for index in used:
             rows = np.flatnonzero(some.shares[index])
-            alone = _Nodes([some.evaluators[index]], some.states[rows], np.ones((1, len(rows))), some.found, False)
+            states, planes = some.states[rows], {0: some.planes[index][rows]}
+            alone = _Nodes([some.evaluators[index]], states, np.ones((1, len(rows))), some.found, False, planes)
             ceiling[rows] = _solved(alone, relief[rows], np.inf, ceiling[rows])
     return _consistent(ceiling, some.found, life)
 

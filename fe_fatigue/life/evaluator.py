@@ -118,10 +118,8 @@ class Evaluator:
         below, at = self.method.life(self.method.spectrum(np.array([[limit / 2], [limit]]), np.array(count)))
         return min(float(at), ENDLESS) if limit > 0 and np.isinf(below) else np.inf
 
-    def planes(self, states: Array) -> Array | None:
+    def planes(self, states: Array) -> Array:
         """The normals (places, planes, 3) that would be tried, to be used again at a multiple of the load."""
-        if self.reduction == "von-mises":
-            return None
         if self.load.single_cycle:
             return self._planes(self._strained(self.pairs(states)), None)
         return self._planes(self._strained(states), self.load)
@@ -152,11 +150,10 @@ class Evaluator:
     def count(self, states: Array, floor: Array | None = None, planes: Array | None = None) -> Counting:
         """The cycles of a history. Where the largest equivalent is below `floor`, all are raised in proportion."""
         states = self._strained(states)
+        normals = self._planes(states, self.load) if planes is None else planes
         if self.reduction == "von-mises":
-            normals = principal_planes(states, self.load)
             counted = count_von_mises(states, normals, self.load, self.rule, self.elasticity)
         else:
-            normals = self._planes(states, self.load) if planes is None else planes
             counted = self._counted(states, normals)
             normals = np.repeat(normals, 2, axis=1) if self.shear else normals  # Shear is counted in two directions.
         cycles, spectrum = self._spectrum(counted)

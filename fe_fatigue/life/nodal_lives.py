@@ -29,6 +29,7 @@ class Lives:
     status: Array
     peak: Array  # The stress that is held against the strength, after averaging and any plasticity rule.
     raised: Array = field(default_factory=lambda: np.empty((2, 0), int))  # Nodes given their notch's life; its root.
+    planes: dict[int, Array] = field(default_factory=dict)  # By evaluator, the normals that a search found.
 
     def worst(self, among: Array | None = None) -> int:
         """The node of shortest life. In a tie, a notch's root comes before the nodes within it."""
@@ -42,11 +43,19 @@ def matters(life: Array) -> Array:
 
 
 def local(evaluators: list[Evaluator], block: Block) -> Outcome:
+    return local_with_planes(evaluators, block)[0]
+
+
+def local_with_planes(evaluators: list[Evaluator], block: Block) -> tuple[Outcome, dict[int, Array]]:
+    """The outcome and, by evaluator, the planes of any search, which is too costly to do twice."""
     states = block.states if block.assessed.all() else np.where(block.assessed[:, None, None], block.states, 0.0)
-    used = np.flatnonzero(block.shares.any(axis=1))
+    used, planes = np.flatnonzero(block.shares.any(axis=1)).tolist(), dict(block.planes or {})
     with np.errstate(all="ignore"):
-        outcomes = [(evaluators[at], evaluators[at](states, planes=(block.planes or {}).get(at))) for at in used]
-        return blended(outcomes, block.shares[used])
+        for at in used:
+            if evaluators[at].reduction == "critical-plane" and at not in planes:
+                planes[at] = evaluators[at].planes(states)
+        outcomes = [(evaluators[at], evaluators[at](states, planes=planes.get(at))) for at in used]
+        return blended(outcomes, block.shares[used]), planes
 
 
 def blended(outcomes: list[tuple[Evaluator, Outcome]], shares: Array) -> Outcome:

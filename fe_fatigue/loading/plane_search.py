@@ -8,6 +8,10 @@ to the top by fitting a paraboloid to a ring of planes.
 
 The bound is exact for a criterion of amplitude alone. With a mean stress it is an estimate, which the tests hold
 against a dense search.
+
+Where a history is counted on one quantity and judged with another, the damage has steps: a slight turn of the plane
+pairs other instants, which carry another stress. The top may then lie on the brink of a step, where no paraboloid fits.
+Such a search goes on to finer lattices, and prunes them less, since only the planes on one side lead to that top.
 """
 
 from collections.abc import Callable
@@ -18,14 +22,17 @@ from typing import NamedTuple
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.parallel import slices
 
 # Scores one normal (rows, 3) at each of the given nodes (rows,), under the load times a factor. A score is the
 # natural log of the damage, or something that rises with it.
 Severity = Callable[[Array, Array, float], Array]
 
-_DIVISIONS = 1, 2, 4, 8  # Of half a cube's edge: lattices of 13, 49, 193 and 769 planes.
-_REACH = np.radians([27.6, 15.5, 7.9, 4.0])  # No plane is farther than this from the nearest of each lattice.
-_NODES_AT_ONCE = 2000
+# The divisions of half a cube's edge, which give lattices of 13 to 3,073 planes; and the most degrees from any
+# plane to the nearest of each.
+_REACH = {1: 27.6, 2: 15.5, 4: 7.9, 8: 4.0, 16: 2.0}
+_REACH_WITH_STEPS = _REACH | {8: 8.0, 16: 4.0, 32: 2.0}  # Twice the true reach.
+_SCORES_AT_ONCE = 1_500_000
 _MOST_CLIMBS = 4
 _RING = np.arange(6) * np.pi / 3
 _FIRST_RADIUS, _LAST_RADIUS = np.radians([2.0, 0.02])
@@ -41,12 +48,12 @@ class Lattice(NamedTuple):
     coarser: Array
 
 
-def most_severe_plane(severity: Severity, frame: Array, nodes: Array) -> Array:
+def most_severe_plane(severity: Severity, frame: Array, nodes: Array, has_steps: bool) -> Array:
     """The normal (nodes, 3) at each of `nodes`. `frame` (all nodes, 3, 3) holds the principal directions."""
     score, found = _in_frame(severity, frame), np.empty((len(nodes), 3))
-    for start in range(0, len(nodes), _NODES_AT_ONCE):
-        some = nodes[start : start + _NODES_AT_ONCE]
-        found[start : start + len(some)] = _climb_highest(score, *_lattice_peaks(score, some))
+    reaches = _REACH_WITH_STEPS if has_steps else _REACH
+    for part in slices(len(nodes), _SCORES_AT_ONCE // len(_lattice(max(reaches)).normals)):
+        found[part] = _climb_highest(score, *_lattice_peaks(score, nodes[part], reaches))
     return np.einsum("ni,nij->nj", found, frame[nodes])
 
 
@@ -66,10 +73,10 @@ def most_severe_on_mohrs_circle(severity: Severity, frame: Array, nodes: Array) 
 
 
 def climbed(severity: Severity, frame: Array, nodes: Array, start: Array) -> Array:
-    """The same where the most severe plane is known to be close to the normals `start`."""
-    start = np.einsum("nij,nj->ni", frame[nodes], start)
-    score = _in_frame(severity, frame)
-    return np.einsum("ni,nij->nj", _climb_highest(score, nodes, start, score(nodes, start, 1.0)), frame[nodes])
+    """The same where the most severe plane is close to one of the normals `start`. A node may have several."""
+    score, start = _in_frame(severity, frame), np.einsum("nij,nj->ni", frame[nodes], start)
+    found = _climb_highest(score, nodes, start, score(nodes, start, 1.0))
+    return np.einsum("ni,nij->nj", found, frame[np.unique(nodes)])
 
 
 def highest_of_each(owners: Array, scores: Array, most: int = 1) -> Array:
@@ -84,30 +91,26 @@ def _in_frame(severity: Severity, frame: Array) -> Severity:
 
 
 @cache
-def _lattices() -> list[Lattice]:
+def _lattice(size: int) -> Lattice:
     """Points on a cube, at equal angles. They are the same planes however the frame's axes are ordered or signed."""
-    lattices, before = [], np.empty((0, 3), int)
-    for size in _DIVISIONS:
-        cube = product(range(-size, size + 1), repeat=3)
-        points = np.array([point for point in cube if max(map(abs, point)) == size and point > (0, 0, 0)])
-        normals = np.tan(points * np.pi / (4 * size))
-        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-        row = {tuple(sign * each for each in point): at for at, point in enumerate(points.tolist()) for sign in (1, -1)}
-        near = []
-        for x, y, z in points.tolist():
-            around = product((x - 1, x, x + 1), (y - 1, y, y + 1), (z - 1, z, z + 1))
-            near.append(sorted({row[point] for point in around if point in row}))
-        padded = np.array([np.resize(each, max(map(len, near))) for each in near])
-        coarser = np.array([row[tuple(point)] for point in (2 * before).tolist()], int)
-        lattices.append(Lattice(normals, padded, coarser))
-        before = points
-    return lattices
+    cube = np.indices((2 * size + 1,) * 3).reshape(3, -1).T - size
+    half = cube[len(cube) // 2 :]  # Opposite normals are one plane.
+    points = half[np.abs(half).max(axis=1) == size]
+    normals = np.tan(points * np.pi / (4 * size))
+    row = np.full((2 * size + 3,) * 3, -1)  # Of the plane at each point. Negative indices wrap round.
+    row[tuple(points.T)] = row[tuple(-points.T)] = np.arange(len(points))
+    around = np.sort([row[tuple((points + move).T)] for move in product((-1, 0, 1), repeat=3)], axis=0).T
+    near = around[:, (around >= 0).any(axis=0)]
+    near = np.where(near >= 0, near, np.arange(len(points))[:, None])
+    coarser = np.flatnonzero((points % 2 == 0).all(axis=1))
+    return Lattice(normals / np.linalg.norm(normals, axis=1, keepdims=True), near, coarser)
 
 
-def _lattice_peaks(score: Severity, nodes: Array) -> tuple[Array, Array, Array]:
+def _lattice_peaks(score: Severity, nodes: Array, reaches: dict[int, float]) -> tuple[Array, Array, Array]:
     """The nodes, normals and scores of the planes that may be the most severe and have no higher neighbour."""
     scores, rows, planes = np.empty((len(nodes), 0)), np.empty(0, int), np.empty(0, int)
-    for lattice, reach in zip(_lattices(), _REACH, strict=True):
+    for size, degrees in reaches.items():
+        lattice, reach = _lattice(size), np.radians(degrees)
         wanted = np.full((len(nodes), len(lattice.normals)), not lattice.coarser.size)
         wanted[rows[:, None], lattice.near[lattice.coarser[planes]]] = True
         wanted[:, lattice.coarser] = False

@@ -33,11 +33,27 @@ def with_critical_plane(severity: Severity, states: Array, widest: Array, load: 
     """
     frame, turning = principal_directions(widest), np.flatnonzero(_turning(states, load))
     axis, gain, cone = room_to_gain(states[turning], widest[turning], frame[turning], load)
-    near, far = (gain > _NO_GAIN) & (cone < _ONE_HILL), ~(gain <= _NO_GAIN) & ~(cone < _ONE_HILL)
+    has_steps = load is not None and states.shape[2] > 6  # The strain is counted, and the stress goes with it.
+    may_gain, one_hill = ~(gain <= _NO_GAIN), (cone < _ONE_HILL) & (not has_steps)
+    near, far = may_gain & one_hill, may_gain & ~one_hill
     found = frame[:, :1].copy()
     found[turning[near], 0] = climbed(severity, frame, turning[near], axis[near])
-    found[turning[far], 0] = most_severe_plane(severity, frame, turning[far])
+    found[turning[far], 0] = most_severe_plane(severity, frame, turning[far], has_steps)
+    owners, starts = _narrow_tension(widest, turning[far])
+    again = np.unique(owners)
+    found[again, 0] = climbed(severity, frame, np.append(again, owners), np.vstack([found[again, 0], starts]))
     return np.hstack([frame, found])
+
+
+def _narrow_tension(widest: Array, nodes: Array) -> tuple[Array, Array]:
+    """The nodes and directions of a tension that is smaller than the compression beside it, at either end of a range.
+
+    Such a tension falls off faster than the lattices allow for, and to some criteria only tension does damage.
+    """
+    ends = widest[nodes, :, :6].reshape(-1, 1, 6)
+    directions, values = ordered_frame(np.hstack([ends, np.zeros_like(ends)]))
+    narrow = (values[:, 0] > 0) & (values[:, 0] < -values[:, 2])
+    return np.repeat(nodes, 2)[narrow], directions[narrow, 0]
 
 
 def shear_planes(choice: str, severity: Severity, states: Array, load: Load | None) -> Array:
@@ -50,7 +66,7 @@ def shear_planes(choice: str, severity: Severity, states: Array, load: Load | No
             return planes  # Every cycle runs the same way.
         return with_busiest_plane(severity, planes, tensors, frame, load)
     frame, found = ordered_frame(pairs[np.searchsorted(owners, nodes)])[0], np.empty((len(states), 1, 3))
-    found[turning, 0] = most_severe_plane(severity, frame, nodes[turning])
+    found[turning, 0] = most_severe_plane(severity, frame, nodes[turning], has_steps=load is not None)
     found[~turning, 0] = most_severe_on_mohrs_circle(severity, frame, nodes[~turning])
     return found
 

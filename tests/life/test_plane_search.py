@@ -64,9 +64,9 @@ def test_no_plane_passes_the_bound_or_lies_outside_its_cone():
 
 
 def test_the_reach_of_each_lattice_covers_every_plane():
-    for lattice, reach in zip(plane_search._lattices(), plane_search._REACH, strict=True):
-        farthest = np.arccos(np.abs(hemisphere(10000) @ lattice.normals.T).max(axis=1).min())
-        assert 0.9 * reach < farthest <= reach
+    for size, reach in plane_search._REACH.items():
+        farthest = np.arccos(np.abs(hemisphere(10000) @ plane_search._lattice(size).normals.T).max(axis=1).min())
+        assert 0.9 * reach < np.degrees(farthest) <= reach
 
 
 def test_a_nearly_proportional_node_is_not_searched_and_a_turning_one_is(monkeypatch):
@@ -86,3 +86,10 @@ def test_a_narrow_patch_of_planes_in_tension_is_found():
     found = assess(cloud(*steps), loading=ff.Loading(steps=[1, 2]), criterion="swt", reduction="critical-plane").life
     assert np.isfinite(found).all()
     assert found == pytest.approx(dense_lives(steps, np.eye(2), "swt"), rel=0.005)
+
+
+def test_of_two_narrow_patches_in_tension_the_more_damaging_is_found():
+    """Nodes in compression but for a little tension, in another direction at each end of the cycle."""
+    steps = np.array([turned(tensors(40, xx=20, yy=-250, zz=-200), seed) for seed in (1, 2)])
+    found = assess(cloud(*steps), loading=ff.Loading(steps=[1, 2]), criterion="swt", reduction="critical-plane").life
+    assert (found < 1.005 * dense_lives(steps, np.eye(2), "swt")).all()
