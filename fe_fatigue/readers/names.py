@@ -101,6 +101,7 @@ def component(name: str) -> str | None:
 
 def with_tensors(fields: Sequence[Field]) -> list[Field]:
     """The same fields, with separate components such as SXX, SYY and SXY gathered into one tensor."""
+    fields = [part for field in fields for part in _unfolded(field)]
     groups: dict[tuple[str, str], list[tuple[str, str, Field]]] = defaultdict(list)
     for field in fields:
         name, at, place = field.name.partition("@")
@@ -122,6 +123,24 @@ def with_tensors(fields: Sequence[Field]) -> list[Field]:
         )
         taken.update(members)
     return [field for field in fields if field not in taken] + tensors
+
+
+def _unfolded(field: Field) -> list[Field]:
+    """The components of a tensor's row. VTK's Exodus readers fold stress_xx and stress_xy into a vector, stress_x."""
+    row = re.fullmatch(r"(.+)_([xyz])", field.name, re.IGNORECASE)
+    if not row or width(field) not in (2, 3) or not ROLES.get(word(row[1]), "").endswith(("stress", "strain")):
+        return [field]
+    axes = "xyz"[: width(field)]
+    if not isinstance(field.components, int) and "".join(field.components).lower() != axes:
+        return [field]
+    return [
+        replace(field, name=field.name + axis, load=partial(_column, field, place), components=1)
+        for place, axis in enumerate(axes)
+    ]
+
+
+def _column(field: Field, place: int) -> list[Values]:
+    return [replace(part, data=part.data[..., place : place + 1]) for part in loaded(field)]
 
 
 def _stacked(members: Sequence[Field]) -> list[Values]:

@@ -200,6 +200,17 @@ def test_plot_from_a_script_opens_a_window_or_else_saves_the_map(cloud, tmp_path
     assert picture.read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.parametrize("folded", ["xx,xy yy yz zx zz", "xx,xy,xz yy yz zz", "xx,xy,xz yx,yy,yz zx,zy,zz"])
+def test_a_tensor_that_an_exodus_reader_folded_into_vectors_is_read(folded):
+    """These are the arrays that ParaView 5.11 makes of stress_xx, stress_xy and so on, by their order in the file."""
+    tensor = {"xx": 500, "yy": 200, "zz": -100, "xy": 50, "yz": 150, "xz": 300}
+    grid = pv.ImageData(dimensions=(2, 2, 2))
+    for row in (each.split(",") for each in folded.split()):
+        name = row[0][0] if row[1:] else row[0]
+        grid[f"stress_{name}"] = np.tile([tensor["".join(sorted(each))] for each in row], (8, 1)).astype(float)
+    assert ff.read(grid).stress().tolist() == [list(tensor.values())] * 8
+
+
 needs_accessors = pytest.mark.skipif(pv.version_info < (0, 48), reason="PyVista has accessors from 0.48")
 
 
