@@ -1,5 +1,6 @@
 """Runs the tutorial and the pages on pipelines and tools, and compares what they print with what they show."""
 
+import os
 import subprocess
 import sys
 import tomllib
@@ -7,7 +8,8 @@ import tomllib
 import pytest
 
 from tests.examples.reference import EXAMPLES
-from tests.manual import assert_python_shown, assert_shown, blocks, commands
+from tests.manual import ROOT, assert_python_shown, assert_shown, blocks, commands
+from tests.outputs.samples import block, mesh_of, result_of
 
 
 @pytest.mark.parametrize("page", ["tutorial.md", "pipelines.md", "tools.md"])
@@ -43,7 +45,22 @@ def test_the_python_prints_what_the_page_shows(page):
     assert_python_shown(page)
 
 
+def test_the_sweep_in_several_processes_runs_as_a_script(checkout):
+    (script,) = blocks("docs/pipelines.md", "python")
+    (checkout / "sweep.py").write_text(script + "    print(round(results[0].min_life), len(results))\n")
+    done = subprocess.run(
+        [sys.executable, "sweep.py"], env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True, text=True
+    )
+    assert done.stdout.split() == ["26495", "3"], done.stderr
+
+
+def test_a_result_is_drawn_later_as_the_page_on_outputs_shows(checkout):
+    result_of(mesh_of(block(shape=(1, 1, 1)).points)).save("out", pictures=False)  # Bare nodes are quick to draw.
+    exec(*blocks("docs/outputs.md", "python"), {})
+    assert (checkout / "with-pictures" / "life.png").exists()
+
+
 def test_the_tutorials_tables_are_those_of_the_disks_jobs():
-    single, mission = (tomllib.loads(block) for block in blocks("docs/tutorial.md", "toml"))
+    single, mission = (tomllib.loads(text) for text in blocks("docs/tutorial.md", "toml"))
     assert single == tomllib.loads((EXAMPLES / "disk/job.toml").read_text())
     assert mission["loading"] == tomllib.loads((EXAMPLES / "disk/mission.toml").read_text())["loading"]

@@ -112,6 +112,7 @@ def test_one_exclusion_needs_no_list_and_a_setting_can_remove_them_all():
     for exclude in (keys, [keys], ff.Feature(**keys)):
         result = ff.analyze(model, alloy, ff.Loading(ratio=0), criterion="walker", exclude=exclude)
         assert np.flatnonzero(np.isnan(result.life)).tolist() == [0]
+    assert "given no life: 1 node." in str(result)
     assert np.array_equal(ff.run(JOB, settings={"exclude": [keys]}).life, result.life, equal_nan=True)
     assert np.isfinite(ff.run(JOB, settings=["exclude.node_set=absent", "exclude="]).life).all()
     with pytest.raises(ff.InputError, match=r"`exclude` holds 'BORE'\. Give a `Feature`"):

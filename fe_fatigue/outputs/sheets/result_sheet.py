@@ -6,12 +6,15 @@ from typing import Any
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.core.formatting import life_beside, life_text
 from fe_fatigue.outputs import wording
+from fe_fatigue.outputs.files.tables import excluded
 from fe_fatigue.outputs.sheets.sheet import Sheet, Table
 
 
 def result_sheet(result: Assessment) -> Sheet:
     verdict = [f"{text}."] if (text := wording.verdict(result)) else []
     verdict += [f"- {reason}" for reason in result.reasons]
+    if count := excluded(result):
+        verdict.append(f"Excluded by the job, and so given no life: {count:,} node{'s' * (count > 1)}.")
     spots = [_hotspot_table(result)] if result.hotspots else []
     title = f"{wording.headline(result)} ({wording.method_text(result)})"
     return Sheet(title, [*spots, "\n".join(verdict)], result.warnings)
