@@ -32,7 +32,7 @@ Severity = Callable[[Array, Array, float], Array]
 # plane to the nearest of each.
 _REACH = {1: 27.6, 2: 15.5, 4: 7.9, 8: 4.0, 16: 2.0}
 _REACH_WITH_STEPS = _REACH | {8: 8.0, 16: 4.0, 32: 2.0}  # Twice the true reach.
-_SCORES_AT_ONCE = 1_500_000
+_NODES_AT_ONCE = 1000
 _MOST_CLIMBS = 4
 _RING = np.arange(6) * np.pi / 3
 _FIRST_RADIUS, _LAST_RADIUS = np.radians([2.0, 0.02])
@@ -52,7 +52,7 @@ def most_severe_plane(severity: Severity, frame: Array, nodes: Array, has_steps:
     """The normal (nodes, 3) at each of `nodes`. `frame` (all nodes, 3, 3) holds the principal directions."""
     score, found = _in_frame(severity, frame), np.empty((len(nodes), 3))
     reaches = _REACH_WITH_STEPS if has_steps else _REACH
-    for part in slices(len(nodes), _SCORES_AT_ONCE // len(_lattice(max(reaches)).normals)):
+    for part in slices(len(nodes), _NODES_AT_ONCE):
         found[part] = _climb_highest(score, *_lattice_peaks(score, nodes[part], reaches))
     return np.einsum("ni,nij->nj", found, frame[nodes])
 
@@ -108,25 +108,41 @@ def _lattice(size: int) -> Lattice:
 
 def _lattice_peaks(score: Severity, nodes: Array, reaches: dict[int, float]) -> tuple[Array, Array, Array]:
     """The nodes, normals and scores of the planes that may be the most severe and have no higher neighbour."""
-    scores, rows, planes = np.empty((len(nodes), 0)), np.empty(0, int), np.empty(0, int)
-    for size, degrees in reaches.items():
-        lattice, reach = _lattice(size), np.radians(degrees)
-        wanted = np.full((len(nodes), len(lattice.normals)), not lattice.coarser.size)
-        wanted[rows[:, None], lattice.near[lattice.coarser[planes]]] = True
-        wanted[:, lattice.coarser] = False
-        known, scores = scores, np.full(wanted.shape, -np.inf)
-        scores[:, lattice.coarser] = known
-        rows, planes = np.divmod(np.flatnonzero(wanted), wanted.shape[1])
-        scores[rows, planes] = score(nodes[rows], lattice.normals[planes], 1.0)
+    rows, planes, scores = np.empty(0, int), np.empty(0, int), np.empty(0)  # Those that are still in the running.
+    for size, reach in reaches.items():
+        lattice = _lattice(size)
+        planes = lattice.coarser[planes]
+        untried = np.full((len(nodes), len(lattice.normals)), not lattice.coarser.size)
+        untried[rows[:, None], lattice.near[planes]] = True
+        untried[rows, planes] = False
+        new_rows, new_planes = np.divmod(np.flatnonzero(untried), untried.shape[1])
+        scores = np.append(scores, score(nodes[new_rows], lattice.normals[new_planes], 1.0))
+        rows, planes = np.append(rows, new_rows), np.append(planes, new_planes)
 
-        best = scores.argmax(axis=1)
-        hopeful = scores > score(nodes, lattice.normals[best], np.cos(2 * reach))[:, None]
-        hopeful[np.arange(len(nodes)), best] = True
-        rows, planes = np.divmod(np.flatnonzero(hopeful), hopeful.shape[1])
-    peak = scores[rows, planes] >= scores[rows[:, None], lattice.near[planes]].max(axis=1)
-    rows, planes = rows[peak], planes[peak]
-    kept = highest_of_each(rows, scores[rows, planes], _MOST_CLIMBS)
-    return nodes[rows[kept]], lattice.normals[planes[kept]], scores[rows[kept], planes[kept]]
+        best = _highest_rows(rows, scores, len(nodes))
+        hopeful = scores > score(nodes, lattice.normals[planes[best]], np.cos(2 * np.radians(reach)))[rows]
+        hopeful[best] = True
+        rows, planes, scores = rows[hopeful], planes[hopeful], scores[hopeful]
+    peaks = np.flatnonzero(scores >= _highest_near(rows, planes, scores, lattice))
+    kept = peaks[highest_of_each(rows[peaks], scores[peaks], _MOST_CLIMBS)]
+    return nodes[rows[kept]], lattice.normals[planes[kept]], scores[kept]
+
+
+def _highest_rows(owners: Array, scores: Array, count: int) -> Array:
+    """As `highest_of_each`, but with no sort, for owners that are numbered from 0 and all have a score."""
+    highest, found = np.full(count, -np.inf), np.empty(count, int)
+    np.maximum.at(highest, owners, scores)
+    tops = np.flatnonzero(~(scores < highest[owners]))
+    found[owners[tops]] = tops
+    return found
+
+
+def _highest_near(rows: Array, planes: Array, scores: Array, lattice: Lattice) -> Array:
+    """The highest of the given scores round each plane, at its own node."""
+    keys = rows * len(lattice.normals) + planes
+    order, around = np.argsort(keys), (keys - planes)[:, None] + lattice.near[planes]
+    found = order[np.minimum(np.searchsorted(keys[order], around), len(keys) - 1)]
+    return np.where(keys[found] == around, scores[found], -np.inf).max(axis=1)
 
 
 def _climb_highest(score: Severity, nodes: Array, normals: Array, scores: Array) -> Array:
