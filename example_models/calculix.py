@@ -17,6 +17,7 @@ from fe_fatigue.core.arrays import Array
 # For each CalculiX element: gmsh's type, gmsh's nodes in CalculiX's order, and the corners of faces 1, 2, ...
 ELEMENTS = {
     "CAX8R": (16, list(range(8)), [[0, 1], [1, 2], [2, 3], [3, 0]]),
+    "CPS6": (9, list(range(6)), [[0, 1], [1, 2], [2, 0]]),
     "C3D10": (11, [*range(8), 9, 8], [[0, 1, 2], [0, 3, 1], [1, 3, 2], [2, 3, 0]]),
     "C3D20R": (
         17,
