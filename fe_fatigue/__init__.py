@@ -13,6 +13,7 @@ from fe_fatigue.version import __version__
 if TYPE_CHECKING:
     from fe_fatigue.analysis.features import Feature
     from fe_fatigue.api.analyze import analyze, run
+    from fe_fatigue.api.calibrate import calibrate
     from fe_fatigue.api.compare import compare
     from fe_fatigue.api.cycle_life import cycle_life
     from fe_fatigue.api.fit import fit
@@ -34,6 +35,7 @@ _HOMES = {
     "Notch": "notch.notch_settings",
     "Result": "api.result",
     "analyze": "api.analyze",
+    "calibrate": "api.calibrate",
     "compare": "api.compare",
     "cycle_life": "api.cycle_life",
     "fit": "api.fit",
@@ -56,6 +58,7 @@ __all__ = [
     "Result",
     "__version__",
     "analyze",
+    "calibrate",
     "compare",
     "cycle_life",
     "fit",

@@ -36,7 +36,7 @@ class Plate:
     def far_edge(self) -> float:
         return WIDTH if self.depth else WIDTH / 2
 
-    def mesh(self, fineness: float = 1.0) -> calculix.Mesh:
+    def mesh(self) -> calculix.Mesh:
         """Six-node triangles, which grow from a twentieth of the radius at the root."""
         radius, centre, half = self.radius, self.root - self.radius, math.radians(self.angle / 2)
         x, y = centre + radius * math.sin(half), radius * math.cos(half)  # Where the root's arc ends.
@@ -51,18 +51,20 @@ class Plate:
             geo.synchronize()
             gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
             gmsh.model.mesh.setSizeCallback(
-                lambda _dim, _tag, x, y, _z, _size: (radius / 20 + GROWTH * math.hypot(x - self.root, y)) / fineness
+                lambda _dim, _tag, x, y, _z, _size: radius / 20 + GROWTH * math.hypot(x - self.root, y)
             )
             return calculix.generate("CPS6")
 
-    def solve(self, result: Path, fineness: float = 1.0) -> None:
-        mesh = self.mesh(fineness)
+    def solve(self, result: Path) -> None:
+        mesh = self.mesh()
         x, y, _ = mesh.points.T
         ligament = np.isclose(y, 0)
         held = ligament & np.isclose(x, WIDTH) if self.depth else np.isclose(x, 0)
         pull = f"*DLOAD\n{mesh.tension(np.isclose(y, LENGTH / 2), STRESS)}"
         step = calculix.step(pull, binary=False, options="OUTPUT=2D")
-        calculix.solve(result, mesh.cards(HELD=held, LIGAMENT=ligament), MATERIAL, "*BOUNDARY\nHELD, 1\nLIGAMENT, 2", step)
+        calculix.solve(
+            result, mesh.cards(HELD=held, LIGAMENT=ligament), MATERIAL, "*BOUNDARY\nHELD, 1\nLIGAMENT, 2", step
+        )
 
 
 PLATES = {

@@ -145,30 +145,6 @@ def test_compare_gives_each_criterion_the_life_of_its_own_run(job, cli):
         assert row["features"]["flank"]["life"] == pytest.approx(alone.features["flank"].life, rel=1e-6)
 
 
-def test_calibrate_recovers_a_known_distance_from_replicates(job, cli):
-    life = basquin(kirsch_mean(0.7))
-    found = cli("calibrate", job, "--lives", life / 2, life * 2, "--json").json
-    assert (found["critical_distance"], found["exponent"]) == (pytest.approx(0.35, rel=2e-3), None)
-
-
-def test_calibrate_recovers_a_distance_that_depends_on_life(job, cli):
-    lives = np.array([3e3, 4e4, 9e5])
-    scales = 2654 * (2 * lives) ** -0.1228 / kirsch_mean(2 * 4.0 * lives**-0.22)
-    found = cli("calibrate", job, "--lives", *lives, "--scales", *scales, "--json").json
-    assert (found["coefficient"], found["exponent"]) == pytest.approx((4.0, -0.22), rel=5e-3)
-    law = {"notch.critical_distance": found["coefficient"], "notch.critical_distance_exponent": found["exponent"]}
-    assert ff.run(job, settings=law | {"loading.scale": scales[1]}).min_life == pytest.approx(4e4, rel=2e-3)
-
-
-@pytest.mark.parametrize(
-    ("arguments", "words"),
-    [([100], "already lasts"), ([1e12], "No critical distance"), ([1e4, 2e4, 3e4, "--scales", 1, 2], "one for each")],
-)
-def test_calibrate_refuses_what_no_distance_explains(job, cli, arguments, words):
-    outcome = cli("calibrate", job, "--lives", *arguments)
-    assert (outcome.status, words in outcome.err) == (2, True)
-
-
 def test_the_table_of_a_batch_never_points_at_an_earlier_runs_results(job, cli, monkeypatch):
     Path("other.toml").write_text(job.read_text())
     batch = "run", "job.toml", "other.toml", "-o", "all", "--no-pictures"

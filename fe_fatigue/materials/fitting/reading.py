@@ -1,6 +1,6 @@
 """Turns a table of tests into specimens, one set a temperature."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -42,6 +42,16 @@ def read_specimens(table: Table, conditions: Mapping[str, float]) -> tuple[dict[
     return {float(each): specimens[temperature == each] for each in np.unique(temperature)}, warnings
 
 
+def read_lives(table: Table, others: Sequence[Column]) -> tuple[Array, Array, list[str]]:
+    """The lives, which of them are run-outs, and warnings. The caller reads the columns `others`, and no more."""
+    reading = _Reading(table)
+    for column in (each for each in table.columns if each not in others):
+        key, factor = recognise(table, column) or ("", None)
+        reading.take(column, key if key in ("cycles", "reversals", "runout", "failed") else "", factor)
+    life, runout = reading.lives()
+    return life, runout, table.warnings + [f"{table.path}: {text}" for text in reading.warnings]
+
+
 @dataclass
 class _Reading:
     table: Table
@@ -57,14 +67,18 @@ class _Reading:
                 raise self.table.column_error(
                     column, f"could be an amplitude, a range or a maximum. Head it `{key}_amplitude`, for example."
                 )
-            if key in self.columns:
-                raise self.table.column_error(
-                    column, f"holds `{key}`, and so does '{self.columns[key].header}'. Rename or remove one of them."
-                )
-            if key and any(self.table.texts(column)):
-                self.columns[key], self.factors[key] = column, factor
-            else:
-                self.unused.append(column)
+            self.take(column, key, factor)
+
+    def take(self, column: Column, key: str, factor: float | None) -> None:
+        """With no key, the column is not used."""
+        if key in self.columns:
+            raise self.table.column_error(
+                column, f"holds `{key}`, and so does '{self.columns[key].header}'. Rename or remove one of them."
+            )
+        if key and any(self.table.texts(column)):
+            self.columns[key], self.factors[key] = column, factor
+        else:
+            self.unused.append(column)
 
     def missing(self, what: str) -> InputError:
         found = ", ".join(f"'{column.header or column.name}'" for column in self.unused)

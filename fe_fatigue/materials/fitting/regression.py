@@ -29,7 +29,7 @@ class Solution:
         return self.values[:, None] + np.outer(self.errors * stdtrit(self.freedom, 0.975), (-1, 1))
 
 
-def _cost(errors: Array, censored: Array, sd: float) -> float:
+def cost(errors: Array, censored: Array, sd: float) -> float:
     """The negative log likelihood, less a constant."""
     from scipy.special import log_ndtr
 
@@ -88,10 +88,10 @@ def solve(predict: Callable[[Array], Array], observed: Array, censored: Array, s
                 break
             free, move = free & ~blocked, np.where(blocked, 0.0, move)
         sd = max(sd, 1e-9)
-        cost = _cost(errors, censored, sd)
+        earlier = cost(errors, censored, sd)
         while np.abs(tangent @ move).max() > 1e-5 * sd:
             trial = np.clip(values + move, low, high)
-            if _cost(observed - predict(trial), censored, sd) < cost:
+            if cost(observed - predict(trial), censored, sd) < earlier:
                 values = trial
                 break
             move /= 2

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fe_fatigue.core.errors import InputError
+from fe_fatigue.materials.criterion_material import CriterionMaterial
 from fe_fatigue.materials.files import FORMAT
 from fe_fatigue.materials.fitting.fits import FittedTable
 from fe_fatigue.materials.fitting.scores import DetailedFit
@@ -35,20 +36,44 @@ def _with_seal(body: bytes) -> bytes:
 def fitted_material(path: Path, fits: Sequence[DetailedFit], table: FittedTable) -> bytes:
     """What to write to `path`, if it may be written."""
     rows = "".join(f", where {column} is {_either(values)}" for column, values in table.where.items())
-    lines = [
-        f"format = {FORMAT}",
-        f"name = {_value(path.stem)}",
-        f"source = {_value(f'Fitted by fe-fatigue to the tests in {table.source.name}{rows}. Median curves, in MPa.')}",
-    ]
+    lines = _opening(path, f"Fitted by fe-fatigue to the tests in {table.source.name}{rows}. Median curves, in MPa.")
     for temperature, given in table.shared.items():
         here = [fit for fit in fits if fit.temperature == temperature]
         lines += ["", "[[data]]", *_pairs({} if temperature is None else {"temperature": temperature})]
         lines += _pairs(_basquin(here) | dict(given))
         for fit in here:
-            name = fit.criterion if fit.criterion.replace("-", "").isalnum() and fit.criterion.isascii() else None
-            lines += ["", f"[data.criteria.{name or _value(fit.criterion)}]", f"# {fit.curve}"]
+            lines += ["", _heading(fit.criterion), f"# {fit.curve}"]
             lines += [*(f"# {note}" for note in fit.notes), *_pairs(fit.stored)]
     return sealed(path, lines)
+
+
+def calibrated_material(path: Path, material: CriterionMaterial, tests: str, method: str, keys: Sequence[str]) -> bytes:
+    """Likewise. `keys` were fitted to the `tests`, with that notch method."""
+    lines = _opening(
+        path,
+        f"The constants of {material.name}, with {', '.join(keys) or 'nothing'} fitted by fe-fatigue to the notched "
+        f"tests of {tests}. They hold for the criterion {material.criterion} and the notch method {method}. "
+        "In MPa and mm.",
+    )
+    for temperature in material.sets:
+        general, own = material.tables(temperature)
+        lines += [
+            "",
+            "[[data]]",
+            *_pairs({} if temperature is None else {"temperature": temperature}),
+            *_pairs(general),
+        ]
+        lines += ["", _heading(material.criterion), *_pairs(own)] if own else []
+    return sealed(path, lines)
+
+
+def _opening(path: Path, source: str) -> list[str]:
+    return _pairs({"format": FORMAT, "name": path.stem, "source": source})
+
+
+def _heading(criterion: str) -> str:
+    is_bare = criterion.replace("-", "").isalnum() and criterion.isascii()
+    return f"[data.criteria.{criterion if is_bare else _value(criterion)}]"
 
 
 def _either(values: Any) -> str:
@@ -77,4 +102,6 @@ def _pairs(values: Mapping[str, Any]) -> list[str]:
 
 
 def _value(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
     return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else f"{value:.8g}"

@@ -18,33 +18,35 @@ from fe_fatigue.materials.fitting.specimens import Specimens
 from fe_fatigue.tables.text import read_bytes
 
 _MOST_ROWS = 5
-_STYLES = tuple(zip("osD^vP", ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"), strict=True))
-_BANDS: dict[int, Any] = {2: "--", 3: "-.", 5: ":"}
+STYLES = tuple(zip("osD^vP", ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"), strict=True))
+BANDS: dict[int, Any] = {2: "--", 3: "-.", 5: ":"}
 _LABELS = {"stress": "Equivalent amplitude, MPa", "strain": "Equivalent strain", "energy": "Equivalent, MPa"}
 Group = tuple[str, Array, dict[str, Any]]  # A label, its tests, and how they are marked.
 
 
-def _picture_files(path: Path, fits: Sequence[DetailedFit]) -> dict[float | None, Path]:
-    """One for each temperature. Refuses a name that is no picture's, or that someone else's file has."""
+def check_replaceable(path: Path) -> None:
+    """Refuses a name that is no picture's, or that someone else's file has."""
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{path}: a picture's name ends in .png, .svg or .pdf. Choose such a name.")
-    files = {fit.temperature: path for fit in fits}
-    if len(files) > 1:
-        files = {temperature: path.with_stem(f"{path.stem}-{temperature:g}C") for temperature in files}
-    for file in files.values():
-        if file.is_file() and b"fe-fatigue" not in read_bytes(file):
-            raise InputError(f"{file} was not drawn by fe-fatigue. Move it, or name another picture (--picture).")
-    return files
+    if path.is_file() and b"fe-fatigue" not in read_bytes(path):
+        raise InputError(f"{path} was not drawn by fe-fatigue. Move it, or name another picture (--picture).")
+
+
+def image(figure: Figure, path: Path) -> bytes:
+    """In the format that the name asks for, marked as ours."""
+    form, data = path.suffix[1:].lower(), BytesIO()
+    figure.savefig(data, format=form, dpi=110, metadata={"Software" if form == "png" else "Creator": "fe-fatigue"})
+    return data.getvalue()
 
 
 def pictures(path: Path, fits: Sequence[DetailedFit], source: str) -> dict[Path, bytes]:
-    """The files to write, and what each is to hold."""
-    files, form, drawn = _picture_files(path, fits), path.suffix[1:].lower(), {}
-    for temperature, file in files.items():
+    """The files to write, one for each temperature, and what each is to hold."""
+    temperatures, drawn = list(dict.fromkeys(fit.temperature for fit in fits)), {}
+    for temperature in temperatures:
+        file = path.with_stem(f"{path.stem}-{temperature:g}C") if len(temperatures) > 1 else path
+        check_replaceable(file)
         title = source if temperature is None else f"{source} at {temperature:g} °C"
-        figure, image = _figure([fit for fit in fits if fit.temperature == temperature], title), BytesIO()
-        figure.savefig(image, format=form, dpi=110, metadata={"Software" if form == "png" else "Creator": "fe-fatigue"})
-        drawn[file] = image.getvalue()
+        drawn[file] = image(_figure([fit for fit in fits if fit.temperature == temperature], title), file)
     return drawn
 
 
@@ -66,7 +68,7 @@ def _figure(fits: list[DetailedFit], title: str) -> Figure:
     handles = [Line2D([], [], linestyle="", label=label, **style) for label, _, style in groups]
     if tests.runout.any():
         handles.append(Line2D([], [], linestyle="", marker=">", color="0.3", fillstyle="none", label="run-out"))
-    handles += [Line2D([], [], color="0.5", linestyle=line, label=f"factor {key}") for key, line in _BANDS.items()]
+    handles += [Line2D([], [], color="0.5", linestyle=line, label=f"factor {key}") for key, line in BANDS.items()]
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), frameon=False, columnspacing=1.2)
     return figure
 
@@ -74,9 +76,9 @@ def _figure(fits: list[DetailedFit], title: str) -> Figure:
 def _groups(tests: Specimens) -> list[Group]:
     """The tests by ratio. Many ratios are gathered into a few spans."""
     if tests.ratio is None:
-        return [("tests", np.ones(len(tests), bool), {"marker": "o", "color": _STYLES[0][1]})]
+        return [("tests", np.ones(len(tests), bool), {"marker": "o", "color": STYLES[0][1]})]
     levels, groups = np.unique(tests.ratio), []
-    for span, (marker, colour) in zip(np.array_split(levels, min(len(levels), len(_STYLES))), _STYLES, strict=False):
+    for span, (marker, colour) in zip(np.array_split(levels, min(len(levels), len(STYLES))), STYLES, strict=False):
         label = f"R = {span[0]:g}" + f" to {span[-1]:g}" * (len(span) > 1)
         groups.append((label, np.isin(tests.ratio, span), {"marker": marker, "color": colour}))
     return groups
@@ -106,7 +108,7 @@ def _collapsed(axes: Axes, fit: DetailedFit, groups: list[Group], lives: tuple[f
 def _predicted(axes: Axes, fit: DetailedFit, groups: list[Group], lives: tuple[float, float]) -> None:
     ends = np.array(lives)
     axes.loglog(ends, ends, color="black", linewidth=1.2)
-    for factor, line in _BANDS.items():
+    for factor, line in BANDS.items():
         axes.loglog(ends, np.outer(ends, (factor, 1 / factor)), color="0.5", linestyle=line, linewidth=0.9)
     predicted = fit.points.predicted
     _mark(axes, fit, groups, predicted)
