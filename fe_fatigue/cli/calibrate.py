@@ -41,8 +41,11 @@ def command(
     from fe_fatigue.api.calibrate import calibrate, material_of, overrides_of, picture_of
     from fe_fatigue.cli.progress import Reporter
     from fe_fatigue.core.staging import write_all
+    from fe_fatigue.outputs.files.material_file import sealed
 
     common.load_plugins(plugin)
+    if output:
+        sealed(output, [])  # A name that cannot be written is refused before the work.
     found = calibrate(
         jobs,
         lives or None,

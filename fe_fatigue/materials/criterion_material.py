@@ -6,7 +6,6 @@ other curves are left out, so that the constants give the same lives wherever th
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -59,13 +58,19 @@ class CriterionMaterial:
         own = {key: value for key, value in values.items() if key in self.own}
         return {key: value for key, value in values.items() if key not in own}, own
 
-    @cached_property
+    @property
     def data(self) -> MaterialData:
-        sets: dict[float | None, tuple[Layer, ...]] = {}
-        for stated in self.sets:
-            general, own = (with_table(each, self.name, Units(), Path()) for each in self.tables(stated))
-            sets[stated] = (Layer(self.name, Units(), general, {self.criterion.casefold(): own}),)
+        sets = {stated: self._layers(stated) for stated in self.sets}
         return MaterialData(MaterialFile(self.name, "", sets, []), None, self.temperature, {}, Units())
+
+    @property
+    def datasets(self) -> list[DataSet]:
+        """Those of `data`, without the time that its checks take."""
+        return [DataSet(stated, self.name, self._layers(stated), Layer("", Units())) for stated in self.sets]
+
+    def _layers(self, stated: float | None) -> tuple[Layer, ...]:
+        general, own = (with_table(each, self.name, Units(), Path()) for each in self.tables(stated))
+        return (Layer(self.name, Units(), general, {self.criterion.casefold(): own}),)
 
 
 def _in_force(dataset: DataSet, criterion: Criterion, needs: tuple[Constant, ...], with_curve: bool) -> dict[str, Any]:

@@ -43,6 +43,7 @@ class _Peak(NamedTuple):
 @dataclass(frozen=True)
 class Likelihood:
     log_lives: Callable[[Mapping[str, float]], Array]  # Of the tests, predicted from trial constants.
+    too_long: Callable[[Mapping[str, float]], bool]  # Whether their L takes a path out of its specimen.
     observed: Array
     runout: Array
     unknowns: list[Unknown]  # L is the first, if it is among them.
@@ -52,7 +53,8 @@ class Likelihood:
     def maximum(self) -> Estimate:
         if not self.unknowns:
             return Estimate({})
-        peaks = [self._climb(start) for start in self._starts()]
+        first, *later = self._starts()  # Where paths are cut short, a peak says nothing of the material.
+        peaks = [self._climb(each) for each in (first, *(one for one in later if not self.too_long(self._values(one))))]
         errors = [self.observed - self._predict(each.numbers) for each in peaks]
         sd = max(LEAST_SCATTER, min(np.sqrt(self._squares(each) / (~self.runout).sum()) for each in errors))
         costs = np.array([cost(each, self.runout, sd) for each in errors])
@@ -71,7 +73,7 @@ class Likelihood:
     def _climb(self, start: Array) -> _Peak:
         numbers, bounds = start, np.array([each.bounds for each in self.unknowns])
         try:
-            if not self._at_bound(start, DISTANCE, ends=slice(1)):  # Down there, L has no slope to follow.
+            if not self._at_bound(start, DISTANCE, ends=1):  # Down there, L has no slope to follow.
                 numbers = solve(self._predict, self.observed, self.runout, start, bounds).values
         except Undetermined as error:
             return _Peak(start, str(error))
@@ -82,9 +84,9 @@ class Likelihood:
     def _place(self, key: str) -> int | None:
         return next((index for index, each in enumerate(self.unknowns) if each.key == key), None)
 
-    def _at_bound(self, numbers: Array, key: str, ends: slice = slice(2)) -> bool:
+    def _at_bound(self, numbers: Array, key: str, ends: int = 2) -> bool:
         place = self._place(key)
-        return place is not None and numbers[place] in self.unknowns[place].bounds[ends]
+        return place is not None and numbers[place] in self.unknowns[place].bounds[:ends]
 
     def _values(self, numbers: Array) -> dict[str, float]:
         values = {each.key: float(each.value(number)) for each, number in zip(self.unknowns, numbers, strict=True)}

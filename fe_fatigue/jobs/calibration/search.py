@@ -17,7 +17,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import Workers
 from fe_fatigue.jobs.calibration.likelihood import ENDLESS, Estimate, Likelihood
 from fe_fatigue.jobs.calibration.notched_tests import Level, NotchedTest
-from fe_fatigue.jobs.calibration.specimen import Finding, Specimen, lives_at
+from fe_fatigue.jobs.calibration.specimen import Finding, Specimen, leaves_the_body, lives_at
 from fe_fatigue.jobs.calibration.unknowns import DISTANCE, EXPONENT, Unknowns
 from fe_fatigue.jobs.running import naming
 
@@ -82,15 +82,20 @@ class Search:
             lives = self._node_lives(values, list(self.nodes))
             return np.array([lives[test.level].min() for test in self.tests])
 
+        def too_long(values: Mapping[str, float]) -> bool:
+            places = {(self.specimens[level], tuple(nodes)) for level, nodes in self.nodes.items()}
+            return any(leaves_the_body(each.with_constants(values), np.array(nodes)) for each, nodes in places)
+
         lives, runout = [test.life for test in self.tests], np.array([test.runout for test in self.tests])
         in_cycles = all(each.life_unit == "cycles" for each in self.specimens.values())
         listed = unknowns.listed(self.lengths() if unknowns.distance else None)
         middle = float(f"{geometric_mean(lives):.1g}") if in_cycles else 1e5
-        return Likelihood(log_lives, np.log10(lives), runout, listed, unknowns.curve_keys * unknowns.curve, middle)
+        curve_keys = unknowns.curve_keys if unknowns.curve else ()
+        return Likelihood(log_lives, too_long, np.log10(lives), runout, listed, curve_keys, middle)
 
     def _node_lives(self, values: Mapping[str, float], levels: Sequence[Level]) -> dict[Level, Array]:
         """The log lives of each level's few nodes."""
-        found = {}
+        found: dict[Level, Array] = {}
         for specimen in dict.fromkeys(self.specimens[level] for level in levels):
             own = [level for level in levels if self.specimens[level] is specimen]
             counts = [len(self.nodes[level]) for level in own]

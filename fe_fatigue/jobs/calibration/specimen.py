@@ -17,6 +17,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError, unknown
 from fe_fatigue.core.parallel import Workers
 from fe_fatigue.core.registry import registry
+from fe_fatigue.core.status import Status
 from fe_fatigue.jobs.calibration.unknowns import Unknowns
 from fe_fatigue.jobs.job_file import Job, make_job
 from fe_fatigue.life.evaluator import Evaluator
@@ -103,7 +104,7 @@ class Specimen:
         fatigue, first = self.fatigue, self.case.evaluators[0]
         methods = [
             Method.of(each, self.material.criterion, fatigue.damage).with_factors(fatigue.strength_factor, 1.0)
-            for each in self.material.changed(values).data.datasets
+            for each in self.material.changed(values).datasets
         ]
         strain = first.strain or "hooke"
         evaluators = [Evaluator(each, first.load, fatigue.reduction, fatigue.plasticity, strain) for each in methods]
@@ -156,6 +157,12 @@ def lives_at(case: Case, nodes: Array, scales: Array) -> Array:
     if case.notch.method != "none" and (exposed := case.body.exposed[nodes]).any():
         life[exposed] = averaged(case, nodes[exposed], scales[exposed])[0].life
     return life
+
+
+def leaves_the_body(case: Case, nodes: Array) -> bool:
+    """Whether the path of any of these nodes is cut short."""
+    nodes = nodes[case.body.exposed[nodes]]
+    return bool(len(nodes) and (averaged(case, nodes)[0].status & np.uint16(Status.PATH_TRUNCATED)).any())
 
 
 def read_specimen(

@@ -19,7 +19,7 @@ from fe_fatigue.outputs.sheets.calibration_sheet import score
 def picture(path: Path, found: Mapping[str, Any]) -> bytes:
     """What to write to `path`, if it may be written. `found` has the keys of `calibrate --json`."""
     check_replaceable(path)
-    with style.context([*STYLE, {"text.parse_math": True}]):
+    with style.context(STYLE), style.context({"text.parse_math": True}):  # type: ignore[arg-type]
         figure = Figure((9, 6.2), layout="compressed")
         axes, unit = figure.subplots(), found["life_unit"]
         lives = np.array([[test["life"], test["predicted_life"]] for test in found["tests"]])
