@@ -14,7 +14,7 @@ from fe_fatigue.core.registry import registry
 from tests.fitting.samples import grid, walker_tests, write_csv
 from tests.manual import ROOT, blocks
 
-CRITERION, RULE, READER = blocks("docs/plugins.md", "python")
+CRITERION, SHEAR, RULE, READER = blocks("docs/plugins.md", "python")
 PACKAGE = ROOT / "plugins" / "criteria"
 
 
@@ -82,6 +82,15 @@ def test_the_manuals_criterion_is_fitted_and_ranked(cli, saved, tmp_path):
     assert (best["criterion"], best["constants"]) == ("power-of-mean", {"mean_power": pytest.approx(1.7)})
 
 
+def test_the_manuals_shear_criterion_runs_and_is_fitted(model, saved):
+    ff.load_plugin(saved(SHEAR, "shear.py"))
+    assert life(model, "matake", matake_k=0.2) == pytest.approx(basquin(2 * (200 + 0.2 * 400) / 1.2))
+    levels, none = np.array([500.0, 600, 700]), np.zeros(3)
+    tests = {"stress_amplitude [MPa]": np.r_[levels, none], "shear_stress_amplitude [MPa]": np.r_[none, 0.6 * levels]}
+    tests |= {"stress_ratio": np.full(6, -1), "cycles": np.tile(basquin(levels), 2)}
+    assert ff.fit(tests, ["matake"])[0].constants["matake_k"] == pytest.approx(2 * 0.6 - 1, rel=1e-4)
+
+
 def test_the_manuals_damage_rule(model, saved):
     ff.load_plugin(saved(RULE))
     assert life(model, damage="gated-miner") == pytest.approx(0.5 * basquin(np.sqrt(800 * 400)))
@@ -97,7 +106,7 @@ def test_the_example_package_passes_its_own_tests(tmp_path):
 
 
 def test_the_examples_use_only_the_public_interface():
-    for code in (CRITERION, RULE, READER, (PACKAGE / "fe_fatigue_criteria.py").read_text()):
+    for code in (CRITERION, SHEAR, RULE, READER, (PACKAGE / "fe_fatigue_criteria.py").read_text()):
         modules = {node.module for node in ast.walk(ast.parse(code)) if isinstance(node, ast.ImportFrom)}
         assert {name for name in modules if name.startswith("fe_fatigue")} == {"fe_fatigue.plugin"}
 

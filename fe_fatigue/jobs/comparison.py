@@ -12,7 +12,7 @@ import numpy as np
 from fe_fatigue.analysis.assess import assessment
 from fe_fatigue.analysis.features import Feature, select
 from fe_fatigue.analysis.preparation import supported
-from fe_fatigue.analysis.zone_lives import model_lives, solve
+from fe_fatigue.analysis.zone_lives import Solved, model_lives, solve
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.parallel import Workers
@@ -31,6 +31,7 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
         result = assessment(plan, own, workers)
         masks = select(job.features, plan.whole.fields.model, ~np.isnan(result.life))
     rows, warnings, ids = [], list(result.warnings), result.node_ids
+    idle = [_idle_keys(own)]
     for name in supported(*(part.zone.material for part in own)):
         try:
             is_own = name == result.provenance["job"]["fatigue"]["criterion"]
@@ -38,6 +39,7 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
         except InputError as error:
             warnings.append(f"'{name}' is left out. {error}")
             continue
+        idle.append(_idle_keys(parts))
         lives = model_lives(parts)
         worst = _at(lives, ids, lives.worst())
         rows.append(
@@ -52,7 +54,16 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
                 "features": {each.name: _feature(each, lives, ids, masks[each.name]) for each in job.features},
             }
         )
+    untrue = idle[0] - set.intersection(*idle)  # Another criterion has a use for these keys.
+    warnings = [text for text in warnings if not any(start in text for start in untrue)]
     return {"life_unit": result.life_unit, "criteria": rows, "warnings": warnings}
+
+
+def _idle_keys(parts: list[Solved]) -> set[str]:
+    """The start of each warning that a key of the material has no effect, up to where it names the criterion."""
+    methods = [(part.zone.material, part.case.evaluators[0].method) for part in parts]
+    notes = [note for material, method in methods for note in material.unused(method.criterion, method.rule.constants)]
+    return {note.partition(":")[0] for note in notes}
 
 
 def _at(lives: Lives, ids: Array, node: int) -> dict[str, Any]:
