@@ -93,7 +93,7 @@ def _mapped(case: Case, lives: Lives, life: float, nodes: Array, estimate: Array
         relief, ceiling = _relief(some), some.static_factor()
         if again:
             some = some.on_planes_at(estimate * relief, {})
-        used = np.flatnonzero(some.shares.any(axis=1))
+        used = np.flatnonzero(some.shares.any(axis=1)).tolist()
         longest = max(some.evaluators[at].longest_life * some.evaluators[at].method.margin for at in used)
         if len(used) == 1 or life <= longest:
             return _consistent(_solved(some, relief, life, ceiling), some.found, life)

@@ -104,7 +104,7 @@ def model_lives(parts: Sequence[Solved]) -> Lives:
     pieces = []
     for part in parts:
         arrays = {key: part.case.body.with_copies(getattr(part.lives, key)) for key in (*_VALUES, "status")}
-        pieces.append((Lives(**arrays), part.nodes))
+        pieces.append((Lives(**arrays, planes={}), part.nodes))
     if len(parts) == 1 and parts[0].nodes.all():
         return pieces[0][0]
     lives = _merged(pieces)
@@ -130,4 +130,4 @@ def _merged(pieces: Sequence[tuple[Lives, Array]]) -> Lives:
         np.copyto(status, lives.status, where=taken)
         overload |= lives.status & Status.OVERLOAD.where(nodes)
         seen |= nodes
-    return Lives(status=status | overload, **values)
+    return Lives(status=status | overload, planes={}, **values)

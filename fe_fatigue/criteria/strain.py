@@ -111,7 +111,7 @@ class CoffinMansonMorrow(CoffinManson):
 
     name = "coffin-manson-morrow"
     formula = "the fully reversed ea with the life N of ea = (s'f - sm) / E (2N)^b + e'f (2N)^c"
-    constants = (*STRAIN_LIFE, COMPRESSIVE_CREDIT)
+    constants: tuple[Constant, ...] = (*STRAIN_LIFE, COMPRESSIVE_CREDIT)
 
     def _amplitude_and_mean(self, cycles: Cycles, constants: Constants) -> tuple[Array, Array]:
         return cycles.strain_amplitude, cycles.mean_stress

@@ -19,7 +19,7 @@ from fe_fatigue.loading.counting import count_signals
 from fe_fatigue.loading.load import Load
 from fe_fatigue.loading.plane_search import Severity, highest_of_each
 from fe_fatigue.loading.principal import normal_components, principal_directions, principal_spread
-from fe_fatigue.loading.superposition import states_at
+from fe_fatigue.loading.superposition import fill_corners, states_at
 
 _TIE = 5e-5  # Shear ranges this close tie: solvers print six figures.
 _CONE = np.radians(np.arange(0, 360, 5))
@@ -134,12 +134,7 @@ def _widest_pairs(states: Array, corners: Array) -> tuple[Array, Array]:
     found, ranges = [(0, 0, 0)][:0], np.zeros(len(states))
     tensors, radii = np.empty((count + 1, 6)), np.empty(count)
     for node in range(len(states)):
-        tensors[:] = 0.0
-        for corner in range(count):
-            for step in range(states.shape[1]):
-                if corners[corner, step] != 0:
-                    for column in range(6):
-                        tensors[corner, column] += corners[corner, step] * states[node, step, column]
+        fill_corners(states[node], corners, tensors)
         best, first, second = 0.0, 0, 0
         for _ in range(2):  # A good pair to start from: go to the farthest state, twice.
             origin = second

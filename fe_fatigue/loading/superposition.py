@@ -65,6 +65,17 @@ def _distance(tensors: Array, a: int, b: int, floor: float) -> float:
 
 
 @compiled
+def fill_corners(steps: Array, corners: Array, tensors: Array) -> None:
+    """Write one node's tensor under each row of weights into `tensors`."""
+    tensors[:] = 0.0
+    for corner in range(len(corners)):
+        for step in range(len(steps)):
+            if corners[corner, step] != 0:
+                for column in range(6):
+                    tensors[corner, column] += corners[corner, step] * steps[step, column]
+
+
+@compiled
 def largest_range(states: Array, corners: Array) -> tuple[Array, Array]:
     """The two rows of `corners` between which each node's principal range is largest, and that range.
 
@@ -75,12 +86,7 @@ def largest_range(states: Array, corners: Array) -> tuple[Array, Array]:
     pairs, ranges = np.zeros((len(states), 2), np.int64), np.zeros(len(states))
     tensors, radii, kept = np.empty((count + 1, 6)), np.empty(count), np.empty(count, np.int64)
     for node in range(len(states)):
-        tensors[:] = 0.0
-        for corner in range(count):
-            for step in range(states.shape[1]):
-                if corners[corner, step] != 0:
-                    for column in range(6):
-                        tensors[corner, column] += corners[corner, step] * states[node, step, column]
+        fill_corners(states[node], corners, tensors)
         best, first, second = 0.0, 0, 0
         for _ in range(2):  # A good pair to start from: go to the farthest state, twice.
             origin = second

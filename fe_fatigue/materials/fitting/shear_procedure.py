@@ -38,8 +38,9 @@ class ShearProcedure(Procedure):
         angles = _ANGLES[self.criterion.plane]
         normals = np.tile(np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]), (len(tests), 1, 1))
         ends = shear_cycle(_states(tests, constants, vary, self.criterion.uses_strain), normals)
-        extremes = (pick(*pair) for pair in (ends[:2], ends[2:4]) for pick in (np.maximum, np.minimum))
-        return self.criterion.equivalent(Cycles(*extremes, *ends[4:]), constants).max(axis=1)
+        extremes = [pick(*pair) for pair in (ends[:2], ends[2:4]) for pick in (np.maximum, np.minimum)]
+        cycles = Cycles(*[*extremes, ends.shear_stress, ends.shear_strain])
+        return self.criterion.equivalent(cycles, constants).max(axis=1)
 
     def estimate(self, tests: Specimens) -> Estimate:
         if not _on_strain_life(self.criterion):

@@ -33,7 +33,7 @@ def read_tests(table: Table, conditions: Mapping[str, float]) -> tuple[Groups, G
     axial = [column for column in table.columns if column not in shear and _load_kind(table, column)]
     others = [column for column in table.columns if column not in shear and column not in axial]
     pull, twist = _sizes(table, axial), _sizes(table, list(shear.values()))
-    pulled, twisted = (pull > _NOISE * twist).any(axis=0), (twist > _NOISE * pull).any(axis=0)
+    pulled, twisted = np.any([pull > _NOISE * twist, twist > _NOISE * pull], axis=1)
     if twisted.all():
         raise InputError(f"{table.path}: every test has shear. Add axial tests, which give the curve.")
     groups, warnings = read_specimens(_part(table, ~twisted, others + axial), conditions)
