@@ -32,6 +32,12 @@ def process(command, repeats=3):
     return seconds(run, repeats), peaks[-1]
 
 
+def in_turn(commands, rounds):
+    """What `process` gives for each command. They take turns, so that all meet the same state of the machine."""
+    found = [[process(command, 1) for command in commands] for _ in range(rounds)]
+    return [min(each) for each in zip(*found, strict=True)]
+
+
 def allocated(work):
     """The peak, in MB, of what the work allocates."""
     tracemalloc.start()

@@ -1,5 +1,9 @@
-"""`--help` and the second `demo --no-pictures`, beside importing PyVista."""
+"""`--help` and the second `demo --no-pictures`, beside importing PyVista; and the first `demo` beside the second.
 
+The first is given an empty folder for numba's cache, as after installing.
+"""
+
+import os
 import sys
 import tempfile
 
@@ -11,3 +15,13 @@ if __name__ == "__main__":
     print(f"--help: {process([*COMMAND, '--help'], 7)[0] / peer:.2f} times as long")
     with tempfile.TemporaryDirectory() as folder:
         print(f"demo: {process([*COMMAND, 'demo', '--no-pictures', '-o', folder], 5)[0] / peer:.2f} times as long")
+    for flags in ([], ["--no-pictures"]):
+        rounds = []
+        for _ in range(3):
+            with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as folder:
+                os.environ["NUMBA_CACHE_DIR"] = cache
+                rounds.append([process([*COMMAND, "demo", *flags, "-o", folder], 1)[0] for _ in range(2)])
+        first, second = map(min, zip(*rounds, strict=True))
+        print(
+            f"the first {' '.join(['demo', *flags])}: {first:.1f} s, {first / second:.2f} times as long as the second"
+        )
