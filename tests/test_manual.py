@@ -10,6 +10,8 @@ import pytest
 
 import fe_fatigue as ff
 from fe_fatigue.analysis.fatigue_settings import Fatigue
+from fe_fatigue.analysis.regions import Region
+from fe_fatigue.loading.loading_settings import Block
 from fe_fatigue.readers.options import Options
 from tests.manual import ROOT, blocks
 
@@ -54,14 +56,19 @@ def test_each_table_on_the_job_page_runs():
 
 
 def test_the_job_page_has_every_key():
-    specs = ff.Loading, ff.Channel, ff.Mission, Fatigue, ff.Notch, ff.Feature
+    specs = ff.Loading, ff.Channel, ff.Mission, Block, Fatigue, ff.Notch, ff.Feature, Region
     keys = [*(each.name for each in fields(Options)), *(key for spec in specs for key in spec.model_fields)]
     page = (ROOT / JOB_FILE).read_text("utf-8")
     assert [key for key in keys if not re.search(rf"`{key}\b|^{key} =", page, re.MULTILINE)] == []
 
 
+def test_the_readme_links_every_page():
+    readme = (ROOT / README).read_text("utf-8")
+    assert [page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in readme] == []
+
+
 def test_every_link_leads_to_a_file_and_a_heading():
-    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("plugins/*/README.md")):
+    for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("plugins/*/README.md")):
         for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             target = page.parent / file if file else page
             assert target.exists(), (page.name, file)
