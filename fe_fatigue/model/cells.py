@@ -39,6 +39,11 @@ class CellType:
         return self.nodes[: self.corners].mean(axis=0)
 
     @property
+    def linear(self) -> "CellType":
+        """The type of the same shape that has only corners."""
+        return _LINEAR[self.dimension, self.corners]
+
+    @property
     def faces(self) -> list[Array]:
         """The nodes on each of `planes`, corners first."""
         faces = []
@@ -125,3 +130,4 @@ CELL_TYPES: dict[int, CellType] = {
     )
 }
 BY_NAME = {cell.name: cell for cell in CELL_TYPES.values()}
+_LINEAR = {(cell.dimension, cell.corners): cell for cell in CELL_TYPES.values() if not cell.parents}

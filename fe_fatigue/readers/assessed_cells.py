@@ -10,7 +10,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError, choose
 from fe_fatigue.model.cells import CELL_TYPES, CellType
 from fe_fatigue.readers.base import Cells, Content
-from fe_fatigue.readers.limits import unreadable
+from fe_fatigue.readers.refusals import unreadable
 
 # Other VTK cell types. A type that is in none of these is taken for a solid.
 _POINTS, _LINES = (0, 1, 2), (3, 4, 21, 35, 51, 60, 68, 75)
@@ -20,7 +20,6 @@ _DIMENSIONS[list(_POINTS)], _DIMENSIONS[list(_LINES)], _DIMENSIONS[list(_SURFACE
 _SIZES = np.zeros(256, np.int64)
 for _type in CELL_TYPES.values():
     _DIMENSIONS[_type.vtk], _SIZES[_type.vtk] = _type.dimension, len(_type.nodes)
-LINEAR = {(cell.dimension, cell.corners): cell for cell in CELL_TYPES.values() if not cell.parents}
 _NOUNS = ("point", "beam or line", "shell or surface")
 
 
@@ -101,7 +100,7 @@ class Body:
             if nodes[:, : cell.corners].min() < 0:
                 raise unreadable("an element lacks a corner node")
             partial = rows[(nodes < 0).any(axis=1)]
-            types[partial], sizes[partial] = LINEAR[cell.dimension, cell.corners].vtk, cell.corners
+            types[partial], sizes[partial] = cell.linear.vtk, cell.corners
         if count := np.count_nonzero(types != self.cells.types):
             self.notes.append(f"Elements that lack some of their midside nodes are treated as linear: {count:,}.")
         starts, sizes = offsets[:-1][self.chosen], sizes[self.chosen]

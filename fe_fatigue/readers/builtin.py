@@ -14,7 +14,7 @@ from fe_fatigue.readers.formats.nastran.hdf5_results import NastranHdf5
 from fe_fatigue.readers.formats.nastran.op2 import Op2
 from fe_fatigue.readers.formats.plain_hdf5 import PlainHdf5
 from fe_fatigue.readers.formats.table import Csv
-from fe_fatigue.readers.formats.vmap import Vmap
+from fe_fatigue.readers.formats.vmap.vmap_file import Vmap
 from fe_fatigue.readers.formats.vtk.vtk_files import Pvd, Vtk, VtkXml
 from fe_fatigue.readers.formats.vtk.xdmf import Xdmf
 

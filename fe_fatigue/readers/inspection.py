@@ -10,14 +10,14 @@ from fe_fatigue.model.cells import CELL_TYPES
 from fe_fatigue.model.solution import Solution
 from fe_fatigue.model.tensors import to_matrix, von_mises
 from fe_fatigue.readers.assembly import assemble
+from fe_fatigue.readers.assembly.field_choice import AmbiguousError, Choice
+from fe_fatigue.readers.assembly.stated_units import stated_units
 from fe_fatigue.readers.assessed_cells import Body
-from fe_fatigue.readers.field_choice import AmbiguousError, Choice
-from fe_fatigue.readers.joining import open_with_results
 from fe_fatigue.readers.names import role, width, with_tensors
+from fe_fatigue.readers.opening.joining import open_with_results
+from fe_fatigue.readers.opening.sources import blaming
 from fe_fatigue.readers.options import Options
 from fe_fatigue.readers.physics import Check, check_step, warnings_of
-from fe_fatigue.readers.sources import blaming
-from fe_fatigue.readers.stated_units import stated_units
 
 _MAX_ROWS = 30_000_000  # Nodes times steps. Beyond this only the last step with stress is read.
 

@@ -9,8 +9,8 @@ import fe_fatigue as ff
 from fe_fatigue.api.front import behind
 from fe_fatigue.plugin import Cells, Content, Field, State
 from fe_fatigue.readers.assembly import assemble
+from fe_fatigue.readers.opening.sources import Source
 from fe_fatigue.readers.options import Options
-from fe_fatigue.readers.sources import Source
 from tests.readers.samples import ABAQUS, apart, bricks, check_linear, warned
 
 SAMPLE = bricks()

@@ -11,8 +11,8 @@ from fe_fatigue.model.cells import CELL_TYPES
 from fe_fatigue.model.mesh import Mesh
 from fe_fatigue.outputs.export.marked_fields import legend, marked_fields
 from fe_fatigue.outputs.files.grid import job_points
+from fe_fatigue.readers.assembly.node_order import right_handed
 from fe_fatigue.readers.base import Cells
-from fe_fatigue.readers.node_order import right_handed
 
 MARK = "    1UPGM               fe-fatigue"
 _NAMES = {

@@ -13,7 +13,7 @@ from fe_fatigue.model.cells import BY_NAME
 from fe_fatigue.readers.base import Cells, Content, Field, State, Values
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, text
 from fe_fatigue.readers.formats.netcdf import CLASSIC, Variable, variables
-from fe_fatigue.readers.limits import MAX_STEPS, check_claim, damaged
+from fe_fatigue.readers.refusals import MAX_STEPS, check_claim, damaged
 
 # The largest type that fits is taken: any further nodes are bubbles, on the faces or inside.
 _TYPES = {

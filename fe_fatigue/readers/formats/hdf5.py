@@ -8,7 +8,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.readers.base import Reader
-from fe_fatigue.readers.limits import MAX_COMPRESSION, check_claim, damaged
+from fe_fatigue.readers.refusals import MAX_COMPRESSION, check_claim, damaged
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 SUFFIXES = (".h5", ".hdf5", ".hdf")

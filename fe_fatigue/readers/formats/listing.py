@@ -11,8 +11,8 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Cells, Content, Field, Location, State, Values
-from fe_fatigue.readers.limits import damaged
-from fe_fatigue.readers.parts import renumbered, shifts
+from fe_fatigue.readers.formats.parts import renumbered, shifts
+from fe_fatigue.readers.refusals import damaged
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.cells import BY_NAME, CellType
 from fe_fatigue.readers.base import Cells, Content, Field, Location, State, Values
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, opened, stored, text
-from fe_fatigue.readers.limits import damaged
 from fe_fatigue.readers.names import may_be_stress
+from fe_fatigue.readers.refusals import damaged
 
 _TYPES = {
     "TR3": "triangle",

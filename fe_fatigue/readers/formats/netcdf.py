@@ -15,7 +15,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.readers.formats import hdf5
-from fe_fatigue.readers.limits import check_claim, damaged
+from fe_fatigue.readers.refusals import check_claim, damaged
 
 CLASSIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _TYPES = dict(enumerate(["i1", "S1", ">i2", ">i4", ">f4", ">f8", "u1", ">u2", ">u4", ">i8", ">u8"], 1))

@@ -13,8 +13,8 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.solution import Quantity, Solution
 from fe_fatigue.readers.physics.bending import check_bending
+from fe_fatigue.readers.physics.component_order import check_axes, check_order, reordered
 from fe_fatigue.readers.physics.laws import Evidence
-from fe_fatigue.readers.physics.orientation import check_axes, check_order, reordered
 from fe_fatigue.readers.physics.sample import Sample
 from fe_fatigue.readers.physics.strains import SHEAR, THERMAL, check_shear, check_thermal
 from fe_fatigue.readers.physics.verdicts import Check

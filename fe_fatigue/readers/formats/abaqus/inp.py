@@ -14,10 +14,10 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Cells, Content, Numbering, Reader
 from fe_fatigue.readers.formats.abaqus.elements import cell_type
 from fe_fatigue.readers.formats.abaqus.orientation import Orientation, reals, rotation
+from fe_fatigue.readers.formats.coordinate_systems import GLOBAL, UNKNOWN, Deck, Frame
 from fe_fatigue.readers.formats.decks import deck_lines, readable
-from fe_fatigue.readers.limits import damaged
-from fe_fatigue.readers.orientations import GLOBAL, UNKNOWN, Deck, Frame
-from fe_fatigue.readers.parts import gather_sets, joined
+from fe_fatigue.readers.formats.parts import gather_sets, joined
+from fe_fatigue.readers.refusals import damaged
 
 _INCLUDE = re.compile(r"^[ \t]*\*INCLUDE\s*,\s*INPUT\s*=(?P<name>[^,\n]+).*", re.IGNORECASE | re.MULTILINE)
 _GENERATING = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY")

@@ -18,8 +18,8 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Cells, Content, Field, Numbering, Reader, State, Values
 from fe_fatigue.readers.formats.abaqus.elements import ONE_POINT, cell_type
-from fe_fatigue.readers.limits import damaged
-from fe_fatigue.readers.parts import gather_sets, joined
+from fe_fatigue.readers.formats.parts import gather_sets, joined
+from fe_fatigue.readers.refusals import damaged
 
 FORMAT = 1
 _MARKER = "fe_fatigue_odb"

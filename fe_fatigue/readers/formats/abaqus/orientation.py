@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.readers.orientations import Frame
+from fe_fatigue.readers.formats.coordinate_systems import Frame
 
 # Abaqus's spherical axes are radial, hoop and meridional. A frame's are radial, away from the pole, and hoop.
 _SPHERICAL = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])

@@ -10,7 +10,7 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Content, Reader
 from fe_fatigue.readers.formats.decks import readable
 from fe_fatigue.readers.formats.listing import Heading, Rows, Sheet, check_ending, listing, whole_numbers
-from fe_fatigue.readers.limits import damaged
+from fe_fatigue.readers.refusals import damaged
 from fe_fatigue.tables import read_text
 
 _ROW = re.compile(r"\s*\d+\s+[-+\dN.]")

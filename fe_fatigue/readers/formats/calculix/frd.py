@@ -12,7 +12,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Cells, Content, Field, Numbering, Reader, State, Values
 from fe_fatigue.readers.formats.calculix import frd_records as records
-from fe_fatigue.readers.limits import check_claim, damaged
+from fe_fatigue.readers.refusals import check_claim, damaged
 
 _VTK = np.array([0, 12, 13, 10, 25, 26, 24, 5, 22, 9, 23, 3, 21], np.uint8)
 # The quadratic brick and wedge list their upright edges before their top ones.

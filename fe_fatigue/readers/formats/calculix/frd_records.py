@@ -9,7 +9,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.readers.limits import damaged
+from fe_fatigue.readers.refusals import damaged
 
 SHORT, LONG, FLOAT, DOUBLE = range(4)
 SIZES = np.array([0, 8, 6, 4, 20, 15, 10, 3, 6, 4, 8, 2, 3])  # Nodes in each element type.

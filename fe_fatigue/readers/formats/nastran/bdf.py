@@ -10,9 +10,9 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Content, Reader
+from fe_fatigue.readers.formats.coordinate_systems import GLOBAL
 from fe_fatigue.readers.formats.decks import deck_lines, readable
 from fe_fatigue.readers.formats.nastran.cards import AXISYMMETRIC, ELEMENTS, Bulk, Frames
-from fe_fatigue.readers.orientations import GLOBAL
 
 _INCLUDE = re.compile(r"^INCLUDE[ \t]+(?P<name>'[^']*'|\S+).*", re.IGNORECASE | re.MULTILINE)
 _OTHERS = re.compile(r"C(BAR|BEAM|BEND|ROD|ONROD|TUBE|BUSH|ELAS|GAP|SHEAR|QUAD|TRIA|TRAX|WELD|FAST|ONM).*")

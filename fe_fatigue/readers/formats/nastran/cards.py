@@ -9,7 +9,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.cells import BY_NAME
 from fe_fatigue.readers.base import Cells, Numbering
-from fe_fatigue.readers.orientations import GLOBAL, UNKNOWN, Deck, Frame
+from fe_fatigue.readers.formats.coordinate_systems import GLOBAL, UNKNOWN, Deck, Frame
 
 # The linear type, the quadratic type, and the grids of that in VTK's order.
 SOLIDS = {

@@ -13,6 +13,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.tensors import COMPONENTS
 from fe_fatigue.readers.base import Content, Field, Location, State, Values
+from fe_fatigue.readers.formats.coordinate_systems import axes_in
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, fetch, opened, stored
 from fe_fatigue.readers.formats.nastran.cards import SOLIDS, Bulk, Frames
 from fe_fatigue.readers.formats.nastran.tensors import (
@@ -22,8 +23,7 @@ from fe_fatigue.readers.formats.nastran.tensors import (
     nonlinear_note,
     only_passed_over,
 )
-from fe_fatigue.readers.limits import damaged
-from fe_fatigue.readers.orientations import axes_in
+from fe_fatigue.readers.refusals import damaged
 
 _READ = ("TETRA", "PYRAM", "PYRA", "PENTA", "HEXA", "TRIAX6")
 _COLUMNS = ("X", "Y", "Z", "TXY", "TYZ", "TZX")

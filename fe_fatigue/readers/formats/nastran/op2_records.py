@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.readers.limits import damaged
+from fe_fatigue.readers.refusals import damaged
 
 Record = list[tuple[int, int]]  # The first byte of each of its blocks, and the byte after the last.
 

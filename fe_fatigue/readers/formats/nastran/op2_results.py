@@ -15,7 +15,7 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.readers.formats.nastran.op2_records import Op2File, Record, Table
 from fe_fatigue.readers.formats.nastran.tensors import ElementRows
-from fe_fatigue.readers.limits import damaged
+from fe_fatigue.readers.refusals import damaged
 
 _HEADER = 146
 _ELEMENTAL = re.compile(r"O(?:ES|STR)(?:VM)?([12])(?:X|X1|C)?")

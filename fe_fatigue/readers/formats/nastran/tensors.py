@@ -9,7 +9,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.cells import CELL_TYPES
 from fe_fatigue.readers.base import Content, Numbering, Values
-from fe_fatigue.readers.orientations import GLOBAL, UNKNOWN, Deck, axes_in, centres
+from fe_fatigue.readers.formats.coordinate_systems import GLOBAL, UNKNOWN, Deck, axes_in, centres
 
 
 class ElementRows(NamedTuple):

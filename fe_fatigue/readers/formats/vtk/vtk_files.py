@@ -16,11 +16,11 @@ import numpy as np
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Content, Field, Reader, State
 from fe_fatigue.readers.formats.abaqus import odb2vtk
+from fe_fatigue.readers.formats.same_mesh import check_same_mesh, differing
 from fe_fatigue.readers.formats.vtk.memory import from_dataset, is_label
 from fe_fatigue.readers.formats.vtk.vtk_header import Header, xml_type
-from fe_fatigue.readers.limits import check_claim, unreadable
 from fe_fatigue.readers.names import ROLES, may_be_stress, word
-from fe_fatigue.readers.series import check_same_mesh, differing
+from fe_fatigue.readers.refusals import check_claim, unreadable
 
 _COUNTS = re.compile(
     rb"\n(?:(?:POINTS|CELLS|CELL_TYPES|POLYGONS|LINES|VERTICES|POINT_DATA|CELL_DATA) +(\d+)(?: +(\d+))?"

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Field, Location
-from fe_fatigue.readers.limits import MAX_COMPRESSION, check_claim, damaged
+from fe_fatigue.readers.refusals import MAX_COMPRESSION, check_claim, damaged
 
 _KINDS = ("UnstructuredGrid", "PUnstructuredGrid", "PolyData", "StructuredGrid", "RectilinearGrid", "ImageData")
 _SECTIONS: dict[str, Location] = {

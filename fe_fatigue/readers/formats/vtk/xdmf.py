@@ -13,9 +13,9 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.cells import CELL_TYPES
 from fe_fatigue.readers.base import Cells, Content, Field, Reader, State
 from fe_fatigue.readers.formats.hdf5 import fetch
+from fe_fatigue.readers.formats.same_mesh import check_same_mesh
 from fe_fatigue.readers.formats.vtk.memory import is_label, take_labels
-from fe_fatigue.readers.limits import check_claim, damaged, unreadable
-from fe_fatigue.readers.series import check_same_mesh
+from fe_fatigue.readers.refusals import check_claim, damaged, unreadable
 
 # XDMF's number for a type: its names, and VTK's number.
 _TYPES = {

@@ -21,16 +21,16 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.mesh import Mesh
 from fe_fatigue.model.solution import Solution, Step
-from fe_fatigue.readers import node_order as geometry
+from fe_fatigue.readers.assembly.node_order import misordered, right_handed
+from fe_fatigue.readers.assembly.quantities import Quantities
+from fe_fatigue.readers.assembly.stated_units import disagreement
 from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Content, Numbering
-from fe_fatigue.readers.joining import open_with_results
-from fe_fatigue.readers.limits import unreadable
+from fe_fatigue.readers.opening.joining import open_with_results
+from fe_fatigue.readers.opening.sources import Source, blaming
 from fe_fatigue.readers.options import Options
 from fe_fatigue.readers.physics import check_step
-from fe_fatigue.readers.quantities import Quantities
-from fe_fatigue.readers.sources import Source, blaming
-from fe_fatigue.readers.stated_units import disagreement
+from fe_fatigue.readers.refusals import unreadable
 
 _VTK = ("memory", "vtu", "vtk", "pvd", "xdmf")  # Their cells are written back as they came.
 
@@ -151,12 +151,12 @@ def _mesh(content: Content, body: Body, millimetres: float, as_read: bool) -> Me
         raise unreadable(f"it has {len(node_ids):,} node numbers for {len(points):,} nodes")
     else:
         Numbering(node_ids)
-    if kind := geometry.misordered(body, points):
+    if kind := misordered(body, points):
         body.notes.append(
             f"The midside nodes of most {kind} elements are far from their edges, so a notch method would be wrong. "
             "Write each element's nodes in the order that the format defines."
         )
-    cells = body.assessed() if as_read else geometry.right_handed(body.assessed(), points)
+    cells = body.assessed() if as_read else right_handed(body.assessed(), points)
     return Mesh(
         np.ascontiguousarray(points if millimetres == 1 else points * millimetres),
         node_ids,

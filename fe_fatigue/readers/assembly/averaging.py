@@ -8,10 +8,10 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.model.cells import CellType
 from fe_fatigue.model.tensors import from_matrix, to_matrix, von_mises
-from fe_fatigue.readers.assessed_cells import LINEAR, Body
+from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Field, Values
-from fe_fatigue.readers.limits import unreadable
 from fe_fatigue.readers.names import loaded
+from fe_fatigue.readers.refusals import unreadable
 
 
 class Shares(NamedTuple):
@@ -75,7 +75,7 @@ def extrapolation(cell: CellType, points: Array | None) -> Array:
     natural = np.array(points, float)
     if cell.corners == 5:  # A pyramid's natural coordinates are a brick's, with the top drawn together.
         natural[:, :2] = 0.5 + (natural[:, :2] - 0.5) / (1 - natural[:, 2:])
-    for basis in (cell, LINEAR[cell.dimension, cell.corners]):
+    for basis in (cell, cell.linear):
         if np.linalg.matrix_rank(shape := basis.shape(natural), tol=1e-6) == len(basis.nodes):
             return np.linalg.pinv(shape)
     centre = points.mean(axis=0)

@@ -19,9 +19,9 @@ from fe_fatigue.readers.base import Content, Reader
 from fe_fatigue.readers.formats import dialects
 from fe_fatigue.readers.formats.abaqus.odbz import odb_refusal
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, is_hdf5
+from fe_fatigue.readers.formats.same_mesh import check_same_mesh
 from fe_fatigue.readers.formats.vtk.memory import from_object
-from fe_fatigue.readers.limits import AGAIN, MAX_STEPS, check_claim, damaged, unreadable
-from fe_fatigue.readers.series import check_same_mesh
+from fe_fatigue.readers.refusals import AGAIN, MAX_STEPS, check_claim, damaged, unreadable
 
 _ELSEWHERE = {
     ".rst": "this is an Ansys result file, which needs the plugin fe-fatigue-ansys. From a checkout of fe-fatigue, "

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.readers.nodal import Shares
+from fe_fatigue.readers.assembly.averaging import Shares
 
 
 def numbered(parts: Iterable[Shares]) -> Iterator[Shares]:

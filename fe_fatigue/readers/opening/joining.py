@@ -14,11 +14,11 @@ from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Content, Field, Numbering, Values
 from fe_fatigue.readers.formats.abaqus.integration_points import abaqus_points
 from fe_fatigue.readers.formats.listing import Listing
-from fe_fatigue.readers.limits import AGAIN
 from fe_fatigue.readers.names import loaded, may_be_stress
+from fe_fatigue.readers.opening.sources import Source, add_states, blaming, open_source
+from fe_fatigue.readers.opening.table_axes import TableAxes, apply_axes_key
 from fe_fatigue.readers.options import Options
-from fe_fatigue.readers.sources import Source, add_states, blaming, open_source
-from fe_fatigue.readers.table_axes import TableAxes, apply_axes_key
+from fe_fatigue.readers.refusals import AGAIN
 
 
 def open_with_results(source: Any, options: Options) -> Source:

@@ -4,7 +4,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.model.cells import CELL_TYPES
-from fe_fatigue.readers.assessed_cells import LINEAR, Body
+from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Cells
 
 _SAMPLE = 2000  # Cells.
@@ -15,7 +15,7 @@ def right_handed(cells: Cells, points: Array) -> Cells:
     connectivity = cells.connectivity
     for cell in (CELL_TYPES[kind] for kind in np.unique(cells.types).tolist() if CELL_TYPES[kind].dimension == 3):
         starts = cells.offsets[:-1][cells.types == cell.vtk, None]
-        slopes = LINEAR[3, cell.corners].derivatives(cell.centre[None])[0]
+        slopes = cell.linear.derivatives(cell.centre[None])[0]
         inverted = starts[np.linalg.det(slopes @ points[connectivity[starts + np.arange(cell.corners)]]) < 0]
         if len(inverted):
             mirror = np.abs(cell.nodes[:, None, [1, 0, 2]] - cell.nodes).sum(axis=2).argmin(axis=1)

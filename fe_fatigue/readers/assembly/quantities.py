@@ -11,11 +11,11 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.solution import Authority, Conventions, Quantity
 from fe_fatigue.model.tensors import von_mises
-from fe_fatigue.readers import nodal, repeated_nodes
+from fe_fatigue.readers.assembly import averaging, repeated_nodes
+from fe_fatigue.readers.assembly.components import Layout, is_engineering
+from fe_fatigue.readers.assembly.field_choice import Choice, no_stress, no_such_field
 from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Content, Field, VoigtField
-from fe_fatigue.readers.components import Layout, is_engineering
-from fe_fatigue.readers.field_choice import Choice, no_stress, no_such_field
 from fe_fatigue.readers.names import displacement_parts, width, with_tensors
 from fe_fatigue.readers.options import Options
 
@@ -101,23 +101,23 @@ class Quantities:
     def _layout(self, field: Field) -> Layout:
         return Layout(field, self._options.order, self._body.dimension)
 
-    def _shares(self, stress: Field) -> Iterator[nodal.Shares]:
-        return nodal.shares(stress, self._body, self.layouts[stress].tensors, self.local)
+    def _shares(self, stress: Field) -> Iterator[averaging.Shares]:
+        return averaging.shares(stress, self._body, self.layouts[stress].tensors, self.local)
 
-    def _unrepeated(self, parts: Iterator[nodal.Shares]) -> Iterator[nodal.Shares]:
+    def _unrepeated(self, parts: Iterator[averaging.Shares]) -> Iterator[averaging.Shares]:
         return repeated_nodes.one_listing(parts, lambda: self._listings)
 
     @cached_property
     def _listings(self) -> Array:
         """Of a node that a table repeats, the listing with the largest stress in any step."""
         every = (part for field in self.layouts for part in repeated_nodes.numbered(self._shares(field)))
-        return nodal.most_stressed(every, self._body)
+        return averaging.most_stressed(every, self._body)
 
     @cached_property
     def _owners(self) -> Array | None:
         """Where frames differ, a node follows one element through every step, so that its own frame never changes."""
         every = (part for field in self.layouts for part in self._unrepeated(self._shares(field)))
-        return nodal.most_stressed(every, self._body) if self.local else None
+        return averaging.most_stressed(every, self._body) if self.local else None
 
     def _megapascals(self, stress: Field, values: Array) -> Array:
         units = self._options.units
@@ -125,22 +125,26 @@ class Quantities:
         return values if factor == 1 else values * factor
 
     def _stress(self, field: Field) -> Array:
-        return self._megapascals(field, nodal.mean(self._unrepeated(self._shares(field)), self._body, 6, self._owners))
+        return self._megapascals(
+            field, averaging.mean(self._unrepeated(self._shares(field)), self._body, 6, self._owners)
+        )
 
     def _spread(self, field: Field) -> Array:
-        return self._megapascals(field, nodal.spread(self._unrepeated(self._shares(field)), self._body))
+        return self._megapascals(field, averaging.spread(self._unrepeated(self._shares(field)), self._body))
 
     def _strain_tensor(self, field: Field) -> Array:
         engineering = is_engineering(field, self._shear, self._options.shear)
         convert = partial(self._layout(field).tensors, engineering=engineering)
-        parts = self._unrepeated(nodal.shares(field, self._body, convert, self.local))
-        values = nodal.mean(parts, self._body, 6, self._owners)
+        parts = self._unrepeated(averaging.shares(field, self._body, convert, self.local))
+        values = averaging.mean(parts, self._body, 6, self._owners)
         return values * self._options.strain_factor(field.unit)
 
     def _scalar(self, field: Field) -> Array:
         if width(field) != 1:
             raise InputError(f"'{field.name}' has {width(field)} components, where one is needed. Name another field.")
-        return nodal.mean(nodal.shares(field, self._body, partial(np.asarray, dtype=float)), self._body, 1)[:, 0]
+        return averaging.mean(averaging.shares(field, self._body, partial(np.asarray, dtype=float)), self._body, 1)[
+            :, 0
+        ]
 
     def _strain(self, choice: Choice) -> Array:
         if (name := self._options.strain_field) is not None and (field := choice.named(name, "strain_field")):
@@ -164,9 +168,9 @@ class Quantities:
         """Rotations, which follow the three translations, are left out."""
         columns, units = [], self._options.units
         for field in parts:
-            shares = nodal.shares(field, self._body, partial(np.asarray, dtype=float))
+            shares = averaging.shares(field, self._body, partial(np.asarray, dtype=float))
             factor = replace(units, length=field.unit or units.length).factor("length")
-            columns.append(factor * nodal.mean(shares, self._body, width(field)))
+            columns.append(factor * averaging.mean(shares, self._body, width(field)))
         return np.column_stack([*columns, np.zeros(self._body.node_count)])[:, :3]
 
     def _temperature(self, choice: Choice) -> Array:

@@ -12,14 +12,13 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.cells import CellType
-from fe_fatigue.readers.assessed_cells import LINEAR
 from fe_fatigue.readers.base import Cells, Content, Field, Location, Numbering, State, Values
 from fe_fatigue.readers.formats.abaqus.elements import ONE_POINT
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, opened, stored, text
-from fe_fatigue.readers.formats.vmap_system import System
-from fe_fatigue.readers.limits import unreadable
+from fe_fatigue.readers.formats.parts import joined
+from fe_fatigue.readers.formats.vmap.system import System
 from fe_fatigue.readers.names import role
-from fe_fatigue.readers.parts import joined
+from fe_fatigue.readers.refusals import unreadable
 
 _LOCATIONS: dict[int, Location] = {2: "node", 3: "element", 4: "integration-point", 6: "element-node"}
 _STANDARD = ("xx", "yy", "zz", "xy", "yz", "xz", "yx", "zy", "zx")
@@ -106,7 +105,7 @@ def _part(group: Any, system: System, first_node: int, first_cell: int) -> tuple
 def _cell_type(system: System, kind: int, size: int) -> CellType | None:
     """Linear elements may be filed under the quadratic type of the same shape."""
     cell = system.cell_type(kind)
-    return LINEAR[cell.dimension, size] if cell and size == cell.corners else cell
+    return cell.linear if cell and size == cell.corners else cell
 
 
 def _state(path: Path, name: str, group: Any, parts: dict[str, _Part], system: System, content: Content) -> State:

@@ -13,10 +13,10 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.cells import CellType
 from fe_fatigue.readers.base import Content
-from fe_fatigue.readers.deck_axes import DeckAxes
+from fe_fatigue.readers.formats.coordinate_systems import GLOBAL, UNKNOWN, Deck, Frame
 from fe_fatigue.readers.formats.listing import Listing
 from fe_fatigue.readers.names import loaded, may_be_stress
-from fe_fatigue.readers.orientations import GLOBAL, UNKNOWN, Deck, Frame
+from fe_fatigue.readers.opening.deck_axes import DeckAxes
 
 _ABOUT_Z = Frame("C", np.zeros(3), np.eye(3))
 

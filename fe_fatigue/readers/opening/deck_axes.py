@@ -4,8 +4,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.model.cells import CellType
-from fe_fatigue.readers.assessed_cells import LINEAR
-from fe_fatigue.readers.orientations import GLOBAL, UNKNOWN, Deck, axes_in, centres
+from fe_fatigue.readers.formats.coordinate_systems import GLOBAL, UNKNOWN, Deck, axes_in, centres
 
 _INSIDE = 1e-7  # A node on a cylinder's axis has no direction, so a point this far towards the centre stands for it.
 
@@ -38,7 +37,7 @@ class DeckAxes:
         """The axes at these natural coordinates in each of some cells of one type, or else at their centres."""
         if natural is None or self._deck.axes_at_centres:
             return axes_in(self._deck.frames, self._of_cells[cells], centres(self._deck, cells))
-        basis = cell if (nodes >= 0).all() else LINEAR[cell.dimension, cell.corners]
+        basis = cell if (nodes >= 0).all() else cell.linear
         points = basis.shape(natural) @ self._deck.points[nodes[:, : len(basis.nodes)]]
         axes = axes_in(self._deck.frames, np.repeat(self._of_cells[cells], len(natural)), points.reshape(-1, 3))
         return None if axes is None else axes.reshape(len(cells), len(natural), 3, 3)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.readers.base import Cells, Content
-from fe_fatigue.readers.orientations import Deck
+from fe_fatigue.readers.formats.coordinate_systems import Deck
 
 
 @dataclass(eq=False)

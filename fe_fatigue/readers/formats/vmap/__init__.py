@@ -1,0 +1,1 @@
+"""VMAP, an open standard for results in HDF5."""
