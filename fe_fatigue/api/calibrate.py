@@ -1,6 +1,6 @@
 """Fitting a material to tests of notched specimens."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -121,6 +121,10 @@ def calibrate(
 
 def _numbers(given: Any) -> list[float]:
     try:
-        return [] if given is None else [float(each) for each in (np.ravel(given) if np.ndim(given) else [given])]
+        return (
+            []
+            if given is None
+            else [float(each) for each in np.ravel(list(given) if isinstance(given, Iterator) else given)]
+        )
     except (TypeError, ValueError):
         raise InputError(f"`lives` and `scales` take numbers, such as [21000, 34000], not {given!r}.") from None

@@ -245,6 +245,7 @@ def test_a_persons_files_are_kept_and_a_jobs_own_distance_is_pointed_out(cli):
         ("blunt.toml", "--tests"),
         ("blunt.toml --tests t.csv", "Leave out"),
         ("blunt.toml --lives 1e4 --feature hole", "[[features]]"),
+        ("blunt.toml --lives 1e4 --fit curve", "--fit distance"),
         ("regions.toml --lives 1e4", "[[regions]]"),
         ("blunt.toml --lives 1e4 --fit gamma", "`criterion`"),
         ("blunt.toml --lives 1e4 2e4 9e4 2e5 --scales 1 .9 .8 .7 --fit curve,distance", "two notches"),

@@ -32,6 +32,7 @@ from fe_fatigue.notch.surface_lives import averaged
 from fe_fatigue.readers.assembly import read_solution
 from fe_fatigue.tables import read_toml
 
+_GIVES_DISTANCE = {"critical_distance", "threshold_sif_range"}
 _NOTHING = {"material.haibach": False}  # Says nothing, and lets a job without a [material] be read.
 
 
@@ -68,6 +69,11 @@ class Specimen:
         self.unknowns.check(job.material)
         material = CriterionMaterial.of(job.material, criterion, needs, with_curve=not self.unknowns.curve)
         self.material = material.changed(self._distance())
+        known = all(_GIVES_DISTANCE & each.keys() for each in self.material.sets.values())
+        if not (known or self.unknowns.distance or self.notch.method == "none"):
+            raise InputError(
+                "Neither the job nor its material gives a critical distance. Give one, or add --fit distance."
+            )
         self.case = self._prepared(self.unknowns.seeds(), 1.0)[1]
         self.life_unit = self.case.evaluators[0].load.life_unit
 

@@ -112,7 +112,7 @@ class Unknowns:
         found = []
         if lengths:
             low, high = np.log10(lengths)
-            remedy = "Add tests of a sharper notch" + (", and of a blunter one" if self.curve else "")
+            remedy = "Add tests, best of a sharper notch" + (" and of a blunter one" if self.curve else "")
             found.append(Unknown(DISTANCE, low, (low, high), _power_of_ten, math.log10(4), remedy))
         if self.exponent:  # An error of 0.15 changes L by a factor of 2 over two decades of life.
             remedy = "Test a sharp notch over a wider range of lives, or keep L constant"
