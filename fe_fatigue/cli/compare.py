@@ -16,7 +16,7 @@ def command(
     threads: common.Threads = None,
     scheduler: common.Scheduler = None,
 ) -> None:
-    """The same hot spots and features under every criterion that the material supports."""
+    """Run a job under every criterion that its material supports."""
     from fe_fatigue.api.compare import compare
     from fe_fatigue.cli.progress import Reporter
     from fe_fatigue.core.parallel import connect

@@ -17,7 +17,7 @@ def command(
     ),
     no_pictures: NoPictures = False,
 ) -> None:
-    """Assess the bundled example: a plate with a bolt hole, solved by CalculiX."""
+    """Assess the bundled example, a plate with a bolt hole."""
     from fe_fatigue.cli.progress import Reporter
     from fe_fatigue.cli.result_summary import finish
     from fe_fatigue.core.parallel import Workers

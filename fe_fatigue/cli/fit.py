@@ -37,7 +37,7 @@ def command(
     ] = None,
     settings: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Give a constant (MPa, mm), or every test's ratio."),
+        typer.Option("--set", metavar="KEY=VALUE", help="A constant (MPa, mm), or all tests' ratio or temperature."),
     ] = None,
     output: Annotated[
         Path | None,

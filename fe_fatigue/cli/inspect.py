@@ -9,7 +9,9 @@ import typer
 from fe_fatigue.cli.common import AsJson, Plugins, load_plugins, print_document, print_json, print_table, warn
 from fe_fatigue.core.errors import InputError
 
-_Key = Annotated[str | None, typer.Option(metavar="TEXT", help="As the [model] key.")]
+
+def _option(metavar: str, meaning: str) -> Any:
+    return typer.Option(metavar=metavar, help=meaning)
 
 
 def command(
@@ -17,15 +19,18 @@ def command(
     as_json: AsJson = False,
     job: Annotated[bool, typer.Option("--job", help="Print a job file to start from.")] = False,
     results: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="A table to join to the mesh.")] = None,
-    stress_field: _Key = None,
-    tensor_order: _Key = None,
-    element_set: _Key = None,
-    stress_unit: _Key = None,
-    length_unit: _Key = None,
-    axes: _Key = None,
+    stress_field: Annotated[str | None, _option("NAME", "The field that holds the stress tensor.")] = None,
+    tensor_order: Annotated[str | None, _option("ORDER", "Of its components, such as xx,yy,zz,xy,xz,yz.")] = None,
+    element_set: Annotated[str | None, _option("NAME", "Keep only these elements.")] = None,
+    stress_unit: Annotated[str | None, _option("UNIT", "The result's unit of stress, if it is not MPa.")] = None,
+    length_unit: Annotated[str | None, _option("UNIT", "The result's unit of length, if it is not mm.")] = None,
+    axes: Annotated[str | None, _option("AXES", "The tensors' axes: global, or deck for its orientations.")] = None,
     plugin: Plugins = None,
 ) -> None:
-    """Show a result file's cells, steps, fields, sets and peak stress, and check its physics."""
+    """Show what a result file holds, and check its physics.
+
+    It lists the cells, steps, fields, sets and peak stress.
+    """
     from fe_fatigue.readers.inspection import summary
     from fe_fatigue.readers.options import Options
 

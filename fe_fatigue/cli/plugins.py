@@ -15,7 +15,7 @@ def command(
     plugins: Plugins = None,
     paraview: Annotated[bool, typer.Option("--paraview", help="Print the path of the file for ParaView.")] = False,
 ) -> None:
-    """List the readers, criteria and damage rules, and where each comes from."""
+    """List the installed readers, criteria and damage rules."""
     from fe_fatigue.core.errors import InputError
     from fe_fatigue.core.registry import Kind, registry
 

@@ -18,8 +18,8 @@ from fe_fatigue.cli.common import (
 from fe_fatigue.core.errors import InputError
 
 
-def _key(name: str, metavar: str) -> Any:
-    return typer.Option(metavar=metavar, help=f"Sets {name}.", show_default=False)
+def _option(metavar: str, meaning: str) -> Any:
+    return typer.Option(metavar=metavar, help=meaning, show_default=False)
 
 
 def command(
@@ -29,19 +29,19 @@ def command(
         typer.Option("--output", "-o", metavar="DIR", help="Folder for the results. [default: NAME-results]"),
     ] = None,
     settings: Settings = None,
-    material: Annotated[str | None, _key("material.name, or material.file", "NAME")] = None,
-    temperature: Annotated[str | None, _key("material.temperature", "T")] = None,
-    step: Annotated[list[int] | None, typer.Option(metavar="N", help="Adds a step to loading.steps.")] = None,
-    ratio: Annotated[float | None, _key("loading.ratio", "R")] = None,
-    scale: Annotated[float | None, _key("loading.scale", "FACTOR")] = None,
-    criterion: Annotated[str | None, _key("fatigue.criterion", "NAME")] = None,
-    reduction: Annotated[str | None, _key("fatigue.reduction", "NAME")] = None,
-    design_life: Annotated[float | None, _key("fatigue.design_life", "N")] = None,
-    notch: Annotated[str | None, _key("notch.method", "METHOD")] = None,
-    critical_distance: Annotated[float | None, _key("notch.critical_distance", "L")] = None,
-    stress_unit: Annotated[str | None, _key("model.stress_unit", "UNIT")] = None,
-    length_unit: Annotated[str | None, _key("model.length_unit", "UNIT")] = None,
-    stress_field: Annotated[str | None, _key("model.stress_field", "NAME")] = None,
+    material: Annotated[str | None, _option("NAME", "A bundled material, a material file or an S-N table.")] = None,
+    temperature: Annotated[str | None, _option("T", "In deg C, or 'field' for each node's own.")] = None,
+    step: Annotated[list[int] | None, _option("N", "A step of the loading, from 1. Repeat it for each step.")] = None,
+    ratio: Annotated[float | None, _option("R", "Cycle between the step and R times it.")] = None,
+    scale: Annotated[float | None, _option("FACTOR", "Multiply the whole load.")] = None,
+    criterion: Annotated[str | None, _option("NAME", "Such as swt or walker; `fe-fatigue plugins` lists them.")] = None,
+    reduction: Annotated[str | None, _option("NAME", "principal, von-mises or critical-plane.")] = None,
+    design_life: Annotated[float | None, _option("N", "The life that the part must reach to pass.")] = None,
+    notch: Annotated[str | None, _option("METHOD", "none, point, line, volume or effective-distance.")] = None,
+    critical_distance: Annotated[float | None, _option("L", "The notch method's L, in the length unit.")] = None,
+    stress_unit: Annotated[str | None, _option("UNIT", "The result's unit of stress, if it is not MPa.")] = None,
+    length_unit: Annotated[str | None, _option("UNIT", "The result's unit of length, if it is not mm.")] = None,
+    stress_field: Annotated[str | None, _option("NAME", "The field that holds the stress tensor.")] = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="Also fail on a flag that casts doubt on a governing life.")
     ] = False,
@@ -51,9 +51,11 @@ def command(
     threads: Threads = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Assess a job file, or a result file with --material and --ratio.
+    """Assess a job file, or a solver's result file.
 
-    With several, each gets a folder in DIR, and jobs.csv lists them all.
+    A result file needs --material, and --ratio or two of --step. With a job, each option replaces the job's value.
+
+    With several inputs, each gets a folder in DIR (by default batch-results), and jobs.csv lists them all.
     """
     from fe_fatigue.analysis.assessment import Assessment
     from fe_fatigue.cli.batch import run_all

@@ -18,27 +18,30 @@ def command(
     history: Annotated[Path | None, typer.Argument(metavar="HISTORY", help="A history, or blocks with counts.")] = None,
     column: Annotated[str | None, Option(metavar="NAME", help="The load's header, or its number from 1.")] = None,
     once: Annotated[bool, Option("--once", help="Count one pass, leaving half cycles. Default: it repeats.")] = False,
-    max_amplitude: Annotated[float | None, Option(metavar="S", help="Scale the largest cycle to this.")] = None,
-    stress_unit: Annotated[str | None, Option(metavar="UNIT", help="Of input and output. Default: MPa.")] = None,
+    max_amplitude: Annotated[float | None, Option(metavar="S", help="Scale the largest amplitude to S.")] = None,
+    stress_unit: Annotated[str | None, Option(metavar="UNIT", help="Such as ksi, in and out. Default: MPa.")] = None,
     strain_unit: Annotated[str | None, Option(metavar="UNIT", help="Of a gauge: 1, % or microstrain.")] = None,
     gate: Annotated[str | None, Option(metavar="RANGE", help="Drop smaller cycles. 5% is of the largest.")] = None,
     material: Annotated[str | None, Option(metavar="NAME", help="A bundled one, a file or an S-N table.")] = None,
-    temperature: Annotated[float | None, Option(metavar="T", help="In deg C.")] = None,
+    temperature: Annotated[float | None, Option(metavar="T", help="The material's temperature, in deg C.")] = None,
     settings: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="A material constant.")] = None,
-    criterion: Annotated[str | None, Option(metavar="NAME", help="Default: goodman.")] = None,
+    criterion: Annotated[str | None, Option(metavar="NAME", help="It allows for the mean. Default: goodman.")] = None,
     plasticity: Annotated[str | None, Option(metavar="RULE", help="For an elastic stress: neuber, glinka.")] = None,
     damage: Annotated[list[str] | None, Option(metavar="RULE", help="May be repeated. Default: every rule.")] = None,
     strength_factor: Annotated[float | None, Option(metavar="F", help="Multiplies the curve's strength.")] = None,
     life_factor: Annotated[float | None, Option(metavar="F", help="Divides every life.")] = None,
     rayleigh: Annotated[float | None, Option(metavar="V", help="Generate a history of this fullness.")] = None,
-    cycles: Annotated[int | None, Option(metavar="N", help="To generate. Default: 5000.")] = None,
+    cycles: Annotated[int | None, Option(metavar="N", help="How many to generate. Default: 5000.")] = None,
     correlation: Annotated[float | None, Option(metavar="R", help="Of generated cycles. Default: 0.9.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="Of the generated history. Default: 0.")] = None,
     output: Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write plots and tables.")] = None,
     as_json: AsJson = False,
     plugins: Plugins = None,
 ) -> None:
-    """Count one load history or take a table of blocks, and give its life under each damage rule."""
+    """Assess one load history or table of blocks, with no mesh.
+
+    It counts the cycles and, with --material, gives the life under each damage rule.
+    """
     from fe_fatigue.api.material import Material
     from fe_fatigue.api.spectrum import refuse_without, spectrum
     from fe_fatigue.core.units import Units
