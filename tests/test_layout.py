@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -49,9 +50,12 @@ def test_no_module_reaches_for_the_underscore_names_of_another():
     assert reaches == set()
 
 
-def test_every_public_name_loads_and_is_in_the_manual():
-    page = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text("utf-8")
-    assert [name for name in ff.__all__ if getattr(ff, name) and f"`{name}`" not in page] == ["__version__"]
+def test_the_page_on_architecture_names_the_layers_in_order_and_only_files_that_exist():
+    page = (PACKAGE.parent / "docs" / "architecture.md").read_text("utf-8")
+    named = [name for name in re.findall(r"`(\w+)/`", page) if name in LAYERS]
+    assert list(dict.fromkeys(named)) == [layer for layer in LAYERS if (PACKAGE / layer).is_dir()]
+    files = re.findall(r"`(\w+/[\w/]+\.py)`", page)
+    assert [file for file in files if not (PACKAGE / file).exists() and not (PACKAGE.parent / file).exists()] == []
 
 
 def test_help_imports_nothing_heavy():
