@@ -9,7 +9,7 @@ from fe_fatigue.core.formatting import life_text
 from fe_fatigue.criteria.base import Cycles
 from fe_fatigue.criteria.shapes import Scaled
 from fe_fatigue.criteria.stress import ModifiedWalker
-from fe_fatigue.life.evaluator import Evaluator
+from fe_fatigue.life.evaluator import Evaluator, Outcome, Worst
 from fe_fatigue.life.method import Method
 from fe_fatigue.life.nodal_lives import Lives, strength
 from fe_fatigue.notch.case import Case
@@ -22,10 +22,11 @@ _PLANES = {
 
 
 def working(case: Case, lives: Lives, node: int, source: int, probes: list[Probe]) -> list[list[str]]:
+    """`source` is the node itself, or the root of the notch whose life it takes."""
     life_unit, rows = probes[0].evaluator.load.life_unit, list(_states(case, probes[0].evaluator, node))
     rows += _against_strength(lives, node, probes)
     for probe in probes:
-        rows += _with_constants(probe, case.notch.method == "point")
+        rows += _under_data_set(probe, case.notch.method == "point")
     if len(probes) > 1:
         rows += _blend(case, node, probes)
     if source != node:
@@ -48,48 +49,62 @@ def _states(case: Case, evaluator: Evaluator, node: int) -> Iterator[Row]:
             yield f"Strain {name}, with tensor shears", _numbers(state[6:])
 
 
-def _with_constants(probe: Probe, point: bool) -> Iterator[Row]:
-    share, evaluator, worst, _, length, outcome, _ = probe
-    method, load = evaluator.method, evaluator.load
-    criterion, unit = method.criterion, "" if method.criterion.quantity == "strain" else " MPa"
-    yield "Material", method.constants.material + f", with weight {share:.4f}" * int(share < 1)
+def _under_data_set(probe: Probe, point_method: bool) -> Iterator[Row]:
+    material = probe.evaluator.method.constants.material
+    yield "Material", material + (f", with weight {probe.share:.4f}" if probe.share < 1 else "")
+    yield from _cycle(probe.evaluator, probe.worst)
+    yield from _equivalent(probe, point_method)
+    yield from _from_curve(probe.evaluator, probe.outcome)
+
+
+def _cycle(evaluator: Evaluator, worst: Worst) -> Iterator[Row]:
+    """From the two tensors to the stresses and strains that the criterion takes."""
     if evaluator.reduction == "von-mises":
         yield "Reduction", "sa = von Mises of (A − B) / 2; sm = von Mises of (A + B) / 2, signed by its trace"
     else:
         yield _PLANES[evaluator.reduction], _numbers(worst.normals[0, worst.plane[0]], 4)
-    cycles, corrected = worst.cycles, ", after the notch rule" * bool(evaluator.rule)
-    stresses = cycles.max_stress, cycles.min_stress, cycles.stress_amplitude, cycles.mean_stress
-    if criterion.uses_shear:
+    cycles, corrected = worst.cycles, ", after the notch rule" if evaluator.rule else ""
+    if evaluator.shear:
         yield from _on_shear_plane(cycles)
+    stresses = cycles.max_stress, cycles.min_stress, cycles.stress_amplitude, cycles.mean_stress
     yield f"smax, smin, sa, sm{corrected}", f"{_numbers(np.ravel(stresses))} MPa"
     if evaluator.strain:
         origin = {"hooke": ", by Hooke's law", "total": ", less thermal strain"}.get(evaluator.strain, "")
         strains = cycles.max_strain, cycles.min_strain, cycles.strain_range
         yield f"emax, emin, de{origin}{corrected}", _numbers(np.ravel(strains))
-    given = {each.name: method.constants[each.name] for each in criterion.constants if each.name in method.constants}
-    values = ", ".join(f"{key} = {str(v).lower() if isinstance(v, bool) else f'{v:.6g}'}" for key, v in given.items())
-    yield f"Criterion {criterion.name}", "; ".join(filter(None, (criterion.formula, values)))
-    yield from _exponent("at the node", method, cycles)
-    yield "Equivalent at the node", f"{worst.equivalent[0]:.6g}{unit}"
-    if length:
-        what = "Equivalent" if load.single_cycle else "Largest equivalent"
-        how = "at a depth of" if point else "averaged over"
-        if isinstance(criterion, ModifiedWalker):
-            mean = evaluator.cycle(evaluator.pairs(probe.states)).cycles
-            yield from _exponent(
-                "at that depth" if point else "of the averaged stress (it changes along the path)", method, mean
-            )
-        yield f"{what} {how} {length:.4g} mm", f"{outcome.equivalent[0]:.6g}{unit}"
+
+
+def _equivalent(probe: Probe, point_method: bool) -> Iterator[Row]:
+    """From the cycle to the equivalent at the node, and then to its average."""
+    evaluator, method = probe.evaluator, probe.evaluator.method
+    criterion, unit = method.criterion, "" if method.criterion.quantity == "strain" else " MPa"
+    keys = [each.name for each in criterion.constants if each.name in method.constants]
+    constants = ", ".join(f"{key} = {_constant(method.constants[key])}" for key in keys)
+    yield f"Criterion {criterion.name}", "; ".join(filter(None, (criterion.formula, constants)))
+    yield from _exponent("at the node", method, probe.worst.cycles)
+    yield "Equivalent at the node", f"{probe.worst.equivalent[0]:.6g}{unit}"
+    if not probe.length:
+        return
+    if isinstance(criterion, ModifiedWalker):
+        where = "at that depth" if point_method else "of the averaged stress (it changes along the path)"
+        yield from _exponent(where, method, evaluator.cycle(evaluator.pairs(probe.states)).cycles)
+    what = "Equivalent" if evaluator.load.single_cycle else "Largest equivalent"
+    how = "at a depth of" if point_method else "averaged over"
+    yield f"{what} {how} {probe.length:.4g} mm", f"{probe.outcome.equivalent[0]:.6g}{unit}"
+
+
+def _from_curve(evaluator: Evaluator, outcome: Outcome) -> Iterator[Row]:
+    """From the equivalent to the life."""
+    method, unit = evaluator.method, evaluator.load.life_unit
     if isinstance(method.curve, Scaled):
-        squared = ", squared for an energy" * (criterion.quantity == "energy")
+        squared = ", squared for an energy" if method.criterion.quantity == "energy" else ""
         yield f"Strength factor {method.strength_factor:.6g}, on the curve{squared}", f"{method.curve.factor:.6g}"
-    yield "Curve" + ", with any knee moved for the survival" * (method.survival_factor != 1), method.curve.formula
+    moved = "" if method.survival_factor == 1 else ", with any knee moved for the survival"
+    yield f"Curve{moved}", method.curve.formula
     yield "N at that equivalent", _life(float(method.curve.life(outcome.equivalent[0])), "cycles")
-    if load.life_unit == "repeats" or method.rule.name != "miner":
-        yield (
-            f"Damage rule {method.rule.name}, over all cycles",
-            f"{method.rule.formula}: {_life(outcome.life[0], load.life_unit)}",
-        )
+    if unit == "repeats" or method.rule.name != "miner":
+        life = _life(outcome.life[0], unit)
+        yield f"Damage rule {method.rule.name}, over all cycles", f"{method.rule.formula}: {life}"
     if method.survival_factor != 1:
         yield f"For the survival, times 10^(−z sd), sd = {method.constants['sd']:.4g}", f"{method.survival_factor:.6g}"
     if method.life_factor != 1:
@@ -104,7 +119,7 @@ def _on_shear_plane(cycles: Cycles) -> Iterator[Row]:
 
 
 def _exponent(where: str, method: Method, cycles: Cycles) -> Iterator[Row]:
-    """Modified Walker's is not among the constants."""
+    """Modified Walker's exponent depends on the stress, so it needs a row of its own."""
     if isinstance(method.criterion, ModifiedWalker) and cycles.max_stress[0] > 0:
         gamma, constants = float(method.criterion.gamma(cycles, method.constants)[0]), method.constants
         text = f"{constants['m']:.6g} + ({constants['n']:.6g}) log10({cycles.max_stress[0]:.6g}) = {gamma:.5g}"
@@ -146,6 +161,10 @@ def _against_strength(lives: Lives, node: int, probes: list[Probe]) -> Iterator[
         f"against an ultimate strength of {limit:.6g}" if np.isfinite(limit) else "with no strength to check it by"
     )
     yield "Peak stress, after any averaging and plasticity rule", f"{lives.peak[node]:.6g} MPa, {against}"
+
+
+def _constant(value: float | bool) -> str:
+    return str(value).lower() if isinstance(value, bool) else f"{value:.6g}"
 
 
 def _life(life: float, unit: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fe_fatigue.analysis.arithmetic import working
-from fe_fatigue.analysis.hotspot import DetailedHotspot, Profile
+from fe_fatigue.analysis.hotspot import DetailedHotspot, MeshQuality, Profile
 from fe_fatigue.analysis.load_factor import hot_spot_factors
 from fe_fatigue.analysis.mesh_quality import quality
 from fe_fatigue.analysis.mission_cycles import MissionCycles
@@ -19,15 +19,18 @@ from fe_fatigue.life.temperature import blend
 from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.effective import relative_gradient
 
-_TURNING = 0.2  # The second extent of the stress history over its first, beyond which it is not proportional.
+_WIDE = 0.2  # The width of a stress path over its length, beyond which the stress is not proportional.
 
 
 def equivalent_factor(case: Case, units: Units) -> float:
+    """The job's unit of the equivalent, in MPa; 1 for a strain."""
     return units.factor("" if case.evaluators[0].method.criterion.quantity == "strain" else "stress")
 
 
 @dataclass(frozen=True)
 class Describer:
+    """Turns the chosen nodes of one zone, each with its feature, into hot spots."""
+
     case: Case
     lives: Lives
     units: Units
@@ -56,16 +59,10 @@ class Describer:
     def _one(self, rank: int, node: int, feature: str | None, load_factor: float | None) -> DetailedHotspot:
         case, body, lives, units = self.case, self.case.body, self.lives, self.units
         stress, length_factor, factor = units.factor("stress"), units.factor("length"), equivalent_factor(case, units)
-        source, status = self._source(node), Status(int(lives.status[node]))
-        found = probes(case, node, source == node and self._is_averaged(np.array([node]))[0])
+        source = self._source(node)
+        found = probes(case, node, averaged=source == node and self._is_averaged(np.array([node]))[0])
         _, evaluator, worst, path, length, _, _ = found[0]
-        if body.mesh.dimension and node not in body.surface.node and Status.WITHIN_NOTCH not in status:
-            status |= Status.SUBSURFACE
-        spread = None if self.spread is None or not np.isfinite(self.spread[node]) else float(self.spread[node])
-        mesh = quality(body, node, found[0], length * (4 if case.notch.method == "point" else 1), spread, units)
-        status |= Status.COARSE_MESH * bool(mesh.advice) | Status.NON_PROPORTIONAL * _turns(
-            evaluator, body.states[node]
-        )
+        mesh = self._mesh_quality(node, found[0])
         temperature = case.temperature[node] if isinstance(case.temperature, np.ndarray) else case.temperature
         strains = worst.cycles.max_strain, worst.cycles.min_strain
         curve, on_curve = _curve(found if source == node else probes(case, source, True))
@@ -83,7 +80,7 @@ class Describer:
             min_stress=float(worst.cycles.min_stress[0]) / stress,
             averaging_length=length / length_factor,
             direction=(path.routes.direction[0] + 0.0).tolist() if path else None,
-            status=Status(status).words,
+            status=self._status(node, evaluator, mesh).words,
             max_strain=float(strains[0][0]) if strains[0].size else None,
             min_strain=float(strains[1][0]) if strains[1].size else None,
             temperature=None if temperature is None else float(temperature),
@@ -100,16 +97,35 @@ class Describer:
             plane_searched=evaluator.reduction not in ("principal", "von-mises"),
         )
 
+    def _mesh_quality(self, node: int, probe: Probe) -> MeshQuality:
+        spread = None if self.spread is None or not np.isfinite(self.spread[node]) else float(self.spread[node])
+        span = probe.length * (4 if self.case.notch.method == "point" else 1)  # 2L, from the point's depth of L/2.
+        return quality(self.case.body, node, probe, span, spread, self.units)
+
+    def _status(self, node: int, evaluator: Evaluator, mesh: MeshQuality) -> Status:
+        """The node's flags, and those that are looked for only at a hot spot."""
+        body, status = self.case.body, Status(int(self.lives.status[node]))
+        if body.mesh.dimension and node not in body.surface.node and Status.WITHIN_NOTCH not in status:
+            status |= Status.SUBSURFACE
+        if mesh.advice:
+            status |= Status.COARSE_MESH
+        if _is_non_proportional(evaluator, body.states[node]):
+            status |= Status.NON_PROPORTIONAL
+        return status
+
     def _profile(self, found: list[Probe], element_size: float) -> Profile:
+        """The equivalent along the path: closely over the averaging length, and then well beyond it."""
         length = found[0].length
-        far = max(2.5 * length, (3 if self.case.effective is None else 20) * element_size)
-        distances = np.union1d(length * np.linspace(0, 1, 21), np.linspace(length, far, 61))[None]
+        end = max(2.5 * length, (3 if self.case.effective is None else 20) * element_size)
+        distances = np.union1d(length * np.linspace(0, 1, 21), np.linspace(length, end, 61))[None]
         profiles = [(probe.share, *probe.path.profile(probe.evaluator, distances)) for probe in found if probe.path]
-        values, sizes = np.sum([share * each for share, each, _ in profiles], axis=0), profiles[0][2]
-        slopes, inside, factor = relative_gradient(distances, values, sizes), sizes > 0, self.units.factor("length")
+        values = np.sum([share * equivalent for share, equivalent, _ in profiles], axis=0)
+        cell_sizes = profiles[0][2]
+        inside = cell_sizes > 0
         inside[0, 0] = True
-        values = values / equivalent_factor(self.case, self.units)
-        return Profile(*(each[inside].tolist() for each in (distances / factor, values, slopes * factor)))
+        gradient, unit = relative_gradient(distances, values, cell_sizes), self.units.factor("length")
+        columns = distances / unit, values / equivalent_factor(self.case, self.units), gradient * unit
+        return Profile(*(each[inside].tolist() for each in columns))
 
     def _load_factors(self, nodes: Array) -> list[float | None]:
         """None where no load would fail the node."""
@@ -121,25 +137,34 @@ class Describer:
 
 def _curve(found: list[Probe]) -> tuple[Array, float]:
     """Points (cycles, equivalent) of the life curve, and the spot's cycles on it. Between temperatures, the blend's."""
-    curves, shares = [each.evaluator.method.curve for each in found], np.array([[each.share] for each in found])
-    at_spot = np.array([each.outcome.equivalent for each in found])
-    life = float(curves[0].life(at_spot[0, 0]))
-    cycles = np.geomspace(min(10, max(life / 3, 1e-3)), max(1e8, min(3 * life, 1e15 if life < np.inf else 1e10)), 60)
-    levels = np.append(curves[0].equivalent(cycles), at_spot[0])
+    curve, equivalent = found[0].evaluator.method.curve, found[0].outcome.equivalent[0]
+    life = float(curve.life(equivalent))
+    shortest = min(10, max(life / 3, 1e-3))
+    longest = max(1e8, min(3 * life, 1e15)) if life < np.inf else 1e10
+    cycles = np.geomspace(shortest, longest, 60)
+    levels = curve.equivalent(cycles)
     if len(found) == 1:
-        return np.column_stack([cycles, levels[:-1]]), life
-    scaled = np.nan_to_num(at_spot / at_spot[0], nan=1.0) * levels
-    none = np.zeros(len(levels), np.uint16)
-    lives = np.array([curve.life(each) for curve, each in zip(curves, scaled, strict=True)])
-    at_limits = np.array([[curve.life(curve.equivalent(np.inf))] for curve in curves])  # As in `blended`.
-    lives = np.where(np.isfinite(lives).any(axis=0), np.minimum(lives, at_limits), np.inf)
-    mixed = blend([Outcome(each, level, none, level) for each, level in zip(lives, scaled, strict=True)], shares)
-    points = np.column_stack(mixed[:2])[:-1]
+        return np.column_stack([cycles, levels]), life
+    mixed = _between_temperatures(found, np.append(levels, equivalent))  # The last point is the spot's own.
+    points = np.column_stack([mixed.life, mixed.equivalent])[:-1]
     return points[np.isfinite(points).all(axis=1)], float(mixed.life[-1])
 
 
-def _turns(evaluator: Evaluator, states: Array) -> bool:
+def _between_temperatures(found: list[Probe], levels: Array) -> Outcome:
+    """The blended curve, at these equivalents of the first data set. The others keep their ratio to it at the spot."""
+    curves, shares = [each.evaluator.method.curve for each in found], np.array([[each.share] for each in found])
+    at_spot = np.array([each.outcome.equivalent for each in found])
+    equivalents = np.nan_to_num(at_spot / at_spot[0], nan=1.0) * levels
+    lives = np.array([curve.life(each) for curve, each in zip(curves, equivalents, strict=True)])
+    at_limits = np.array([[curve.life(curve.equivalent(np.inf))] for curve in curves])  # As in `blended`.
+    lives = np.where(np.isfinite(lives).any(axis=0), np.minimum(lives, at_limits), np.inf)
+    no_flags = np.zeros(len(levels), np.uint16)
+    return blend([Outcome(life, each, no_flags, each) for life, each in zip(lives, equivalents, strict=True)], shares)
+
+
+def _is_non_proportional(evaluator: Evaluator, states: Array) -> bool:
+    """Whether the history, as a path in the space of tensors, is wide for its length."""
     history = evaluator.load.weights @ states[:, :6] * np.sqrt([1, 1, 1, 2, 2, 2])
     history -= history.mean(axis=0)
     extents = np.ptp(history @ np.linalg.eigh(history.T @ history)[1], axis=0)
-    return bool(np.sort(extents)[-2] > _TURNING * extents.max())
+    return bool(np.sort(extents)[-2] > _WIDE * extents.max())

@@ -16,6 +16,7 @@ from fe_fatigue.notch.notch_lives import notch_lives
 
 
 def all_lives(case: Case, workers: Workers) -> tuple[Case, Lives]:
+    """The lives, and the case with any effective distances filled in."""
     own = local_lives(case, workers)
     if case.notch.method == "effective-distance":
         case = replace(case, effective=effective_distances(case, own, workers))
@@ -23,8 +24,10 @@ def all_lives(case: Case, workers: Workers) -> tuple[Case, Lives]:
 
 
 def local_lives(case: Case, workers: Workers) -> Lives:
+    """From each node's own stress, in blocks that the workers share."""
     states, assessed = case.body.states, case.assessed
-    (life, equivalent, peak), status = (np.empty(len(states)) for _ in range(3)), np.empty(len(states), np.uint16)
+    life, equivalent, peak = (np.empty(len(states)) for _ in range(3))
+    status = np.empty(len(states), np.uint16)
     parts = slices(len(states), case.evaluators[0].block_size)
     blocks = [Block(states[part], assessed[part], case.shares(part)) for part in parts]
     found = workers.map("nodes", partial(local_with_planes, case.evaluators), blocks)

@@ -1,4 +1,14 @@
-"""The factor on the load at which a node would just pass: it reaches the design life, or else the strength."""
+"""The load factor: the multiple of the load at which a node would just pass.
+
+It is the lower of two factors. The static one brings the peak stress to the ultimate strength, and has a closed form.
+The fatigue one brings the life to the design life, and `life/scaling.py` searches for it by assessing the node again
+at other loads.
+
+A hot spot is assessed again in full, along its path. That would be too slow for the map of all nodes, which makes two
+assumptions. First, a notch method takes off the same share of a node's stress at any load; the share that it leaves
+is the node's `relief`. Second, a node keeps the planes that it has under the job's load. Principal planes never move,
+but a critical plane can, so it is sought again at the nodes whose factor is near the lowest.
+"""
 
 from dataclasses import dataclass, field, replace
 
@@ -14,11 +24,11 @@ from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.surface_lives import averaged
 
 _MAP, _HOT_SPOT = 1e-3, 1e-8  # Tolerances, as a share of the factor.
-_NEAR_LOWEST = 1.5
+_NEAR_LOWEST = 1.5  # Times the lowest factor.
 
 
 def life_to_reach(lives: Lives, design_life: float | None) -> float | None:
-    """Without a design life there is a factor only where nothing takes damage: the one at which damage begins."""
+    """The design life. Without one it is infinite if no node takes damage, and otherwise there are no factors."""
     return design_life or (np.inf if np.isinf(np.nanmin(lives.life)) else None)
 
 
@@ -40,12 +50,13 @@ class _Nodes:
         return cls(case.evaluators, case.body.states[nodes], shares, found, case.notch.method == "none")
 
     def on_planes_at(self, scale: Array, known: dict[int, Array]) -> "_Nodes":
-        """With the `known` planes, or else those under the load times `scale`, kept at every load."""
+        """A copy with fixed planes: the `known` ones, or else those under the load times `scale`."""
         wanted = [at for at in np.flatnonzero(self.shares.any(axis=1)).tolist() if at not in known]
         states = self.states * scale[:, None, None]
         return replace(self, planes=known | {at: self.evaluators[at].planes(states) for at in wanted})
 
     def local(self, rows: Array, scale: Array) -> Outcome:
+        """The outcome at some of the nodes, from their own stresses times `scale`."""
         if self.is_local and (scale == 1).all():
             return Outcome(*(each[rows] for each in self.found))
         states = self.states[rows] * scale[:, None, None]
@@ -53,7 +64,7 @@ class _Nodes:
         return local(self.evaluators, Block(states, np.ones(len(rows), bool), self.shares[:, rows], planes))
 
     def static_factor(self) -> Array:
-        """The one that brings the peak stress to the strength. Before a plasticity rule, the two are proportional."""
+        """The strength over the peak stress. Both are first made elastic, so that they scale with the load."""
         stresses = np.array([strength(self.evaluators, self.shares), self.found.peak])
         leading = self.shares.argmax(axis=0)
         for index, evaluator in enumerate(self.evaluators):
@@ -63,17 +74,13 @@ class _Nodes:
 
 
 def load_factor_map(case: Case, lives: Lives, life: float, workers: Workers) -> Array:
-    """At every node; NaN where it has no life. Paths are not followed again: see `_relief`.
-
-    Each node keeps the planes that it has under the job's load. Principal planes never move, but a critical plane can,
-    where the criterion is not proportional to the load. So it is sought again at the factors that are near the lowest.
-    """
+    """The factor at every node; NaN where it has no life."""
     factors = np.where(np.isnan(lives.life), np.nan, 1.0)
 
     def find(nodes: Array, again: bool) -> Array:
         blocks = [(nodes[part], factors[nodes[part]]) for part in slices(len(nodes), case.evaluators[0].block_size)]
         # The map is made when it is first asked for, and by then a cluster may have closed.
-        return np.concatenate(workers.here(lambda block: _mapped(case, lives, life, *block, again), blocks))
+        return np.concatenate(workers.here(lambda block: _block_factors(case, lives, life, *block, again), blocks))
 
     assessed = np.flatnonzero(~np.isnan(factors))
     factors[assessed] = find(assessed, again=False)
@@ -85,8 +92,8 @@ def load_factor_map(case: Case, lives: Lives, life: float, workers: Workers) -> 
     return factors
 
 
-def _mapped(case: Case, lives: Lives, life: float, nodes: Array, estimate: Array, again: bool) -> Array:
-    """`again` seeks the planes anew, at the `estimate` of each factor."""
+def _block_factors(case: Case, lives: Lives, life: float, nodes: Array, estimate: Array, again: bool) -> Array:
+    """The factors of one block of nodes. With `again`, the planes are sought at the `estimate` of each factor."""
     with np.errstate(all="ignore"):
         known = {at: each[nodes] for at, each in lives.planes.items()}
         some = _Nodes.of(case, lives, nodes).on_planes_at(np.ones(len(nodes)), known)
@@ -96,17 +103,18 @@ def _mapped(case: Case, lives: Lives, life: float, nodes: Array, estimate: Array
         used = np.flatnonzero(some.shares.any(axis=1)).tolist()
         longest = max(some.evaluators[at].longest_life * some.evaluators[at].method.margin for at in used)
         if len(used) == 1 or life <= longest:
-            return _consistent(_solved(some, relief, life, ceiling), some.found, life)
-        # Any damage is too much, so the first data set to take some decides. Each is quicker to search alone.
+            return _agreeing_with_verdict(_fatigue_factors(some, relief, life, ceiling), some.found, life)
+        # The design life is beyond any finite life, so any damage fails the node. The first data set to take some
+        # decides, and each is quicker to search alone.
         for index in used:
             rows = np.flatnonzero(some.shares[index])
             states, planes = some.states[rows], {0: some.planes[index][rows]}
             alone = _Nodes([some.evaluators[index]], states, np.ones((1, len(rows))), some.found, False, planes)
-            ceiling[rows] = _solved(alone, relief[rows], np.inf, ceiling[rows])
-    return _consistent(ceiling, some.found, life)
+            ceiling[rows] = _fatigue_factors(alone, relief[rows], np.inf, ceiling[rows])
+    return _agreeing_with_verdict(ceiling, some.found, life)
 
 
-def _solved(some: _Nodes, relief: Array, life: float, ceiling: Array) -> Array:
+def _fatigue_factors(some: _Nodes, relief: Array, life: float, ceiling: Array) -> Array:
     def at_scale(rows: Array, scale: Array) -> Outcome:
         return some.local(rows, scale * relief[rows])
 
@@ -114,7 +122,7 @@ def _solved(some: _Nodes, relief: Array, life: float, ceiling: Array) -> Array:
 
 
 def _relief(some: _Nodes) -> Array:
-    """The share of its own stresses that gives each node its averaged equivalent. It is taken to hold at any load."""
+    """The share of its own stresses that gives each node its averaged equivalent."""
     if some.is_local:
         return np.ones(len(some.states))
     relief = factor_for_equivalent(some.local, some.found.equivalent, _MAP)
@@ -122,7 +130,7 @@ def _relief(some: _Nodes) -> Array:
 
 
 def hot_spot_factors(case: Case, lives: Lives, life: float, nodes: Array, on_path: Array) -> Array:
-    """With the paths of the nodes that are `on_path` averaged again at each load."""
+    """The exact factors of a few nodes. The paths of those that are `on_path` are averaged again at each load."""
     some = _Nodes.of(case, lives, nodes)
 
     def at_scale(rows: Array, scale: Array) -> Outcome:
@@ -134,10 +142,10 @@ def hot_spot_factors(case: Case, lives: Lives, life: float, nodes: Array, on_pat
 
     with np.errstate(all="ignore"):
         factors = factor_for_life(at_scale, some.evaluators, some.shares, life, some.static_factor(), _HOT_SPOT)
-    return _consistent(factors, some.found, life)
+    return _agreeing_with_verdict(factors, some.found, life)
 
 
-def _consistent(factors: Array, found: Outcome, life: float) -> Array:
-    """No tolerance may carry a factor across 1, against the verdict."""
+def _agreeing_with_verdict(factors: Array, found: Outcome, life: float) -> Array:
+    """At least 1 where the node passes and below 1 where it fails, whatever error the search has left."""
     passes = (found.life >= life) & (found.status & np.uint16(Status.OVERLOAD) == 0)
     return np.where(passes, np.maximum(factors, 1.0), np.minimum(factors, np.nextafter(1.0, 0.0)))

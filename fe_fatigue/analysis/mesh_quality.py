@@ -1,4 +1,10 @@
-"""Whether the mesh at a hot spot can be trusted, and what to refine if not."""
+"""Whether the mesh at a hot spot can be trusted, and what to refine if not.
+
+There are three signs of a coarse mesh: the equivalent drops steeply across the first element, a free surface carries
+traction, or the elements at the node disagree. None counts if the element is tiny beside the averaging length.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -18,28 +24,20 @@ _LOADED = 0.15  # A wall whose faces carry more traction than this, at every nod
 
 
 def quality(body: Body, node: int, probe: Probe, length: float, spread: float | None, units: Units) -> MeshQuality:
+    """`length` is the averaging length, or 0."""
     size = drop = traction = None
     faults, resolved = [], False
     if path := probe.path:
         cells = body.topology.cells[body.topology.starts[node] : body.topology.starts[node + 1]].astype(np.int64)
+        order = 2 if all(CELL_TYPES[kind].parents for kind in body.mesh.cell_types[cells]) else 1  # Quadratic or not.
         size = float(extents(body.topology, cells[None], path.routes.direction).mean())
-        order = 1 + all(CELL_TYPES[kind].parents for kind in body.mesh.cell_types[cells])
         values = path.profile(probe.evaluator, np.linspace(0, size, 9)[None])[0][0]
         drop = float(np.ptp(values) / values.max()) if 0 < values.max() < np.inf else None
-        wanted, fine_enough = size, order * length * _RESOLVED
+        resolved = size <= order * length * _RESOLVED
         if drop and drop > order * _LEVEL:
-            wanted = max(min(size * order * _DROP / drop, order * length / 2 or np.inf), fine_enough)
-        resolved = size <= fine_enough
-        factor, unit = units.factor("length"), units.length
-        if wanted < size:
-            beside = f", against an averaging length of {length / factor:.2g} {unit}" if length else ""
-            faults.append(
-                f"The equivalent changes by {drop:.0%} across the first element, which is {size / factor:.2g} {unit} "
-                f"deep{beside}. Make the elements there at most {wanted / factor:.2g} {unit} deep"
-                + (", or quadratic." if order == 1 else ".")
-            )
+            faults += _about_drop(drop, size, order, length, units)
         traction = _traction(body, node, int(path.wall[0]))
-        size /= factor
+        size /= units.factor("length")
     if traction and traction > _TRACTION and not resolved:
         faults.append(
             f"The surface carries a traction of {traction:.0%} of the stress. Unless it is loaded there, "
@@ -50,10 +48,24 @@ def quality(body: Body, node: int, probe: Probe, length: float, spread: float | 
     return MeshQuality(size, drop, spread, traction, " ".join(faults))
 
 
+def _about_drop(drop: float, size: float, order: int, length: float, units: Units) -> Iterator[str]:
+    """Advice, unless the drop from node to node is small and the averaging length holds two such steps."""
+    for_drop, for_length = size * order * _DROP / drop, order * length / 2 if length else np.inf
+    wanted = max(min(for_drop, for_length), order * length * _RESOLVED)
+    if wanted < size:
+        factor, unit = units.factor("length"), units.length
+        beside = f", against an averaging length of {length / factor:.2g} {unit}" if length else ""
+        yield (
+            f"The equivalent changes by {drop:.0%} across the first element, which is {size / factor:.2g} {unit} "
+            f"deep{beside}. Make the elements there at most {wanted / factor:.2g} {unit} deep"
+            + (", or quadratic." if order == 1 else ".")
+        )
+
+
 def _traction(body: Body, node: int, wall: int) -> float | None:
     """On the wall from which the path starts. None where that is loaded, or has a sharp edge and so no one normal."""
     surface = body.surface
     if surface.traction[wall] >= _LOADED or surface.folded[wall] or not body.intensity[node]:
         return None
-    pulls = to_matrix(body.envelope[:, None] * body.states[node, :, :6]) @ surface.inward[wall]
-    return float(np.linalg.norm(pulls) / body.intensity[node])
+    tractions = to_matrix(body.envelope[:, None] * body.states[node, :, :6]) @ surface.inward[wall]
+    return float(np.linalg.norm(tractions) / body.intensity[node])

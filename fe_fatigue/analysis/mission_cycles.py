@@ -7,6 +7,7 @@ from fe_fatigue.analysis.hotspot import DamagingCycle, Trace
 from fe_fatigue.analysis.probe import Probe
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.life.evaluator import Counting
+from fe_fatigue.loading.load import History
 from fe_fatigue.loading.principal import normal_components
 from fe_fatigue.model.tensors import to_matrix
 
@@ -25,14 +26,19 @@ class MissionCycles:
         counted, row = self.counting.counted, self.counting.rows[0]
         self.instants = np.array([counted.start[row], counted.end[row]])
         self.ends = np.sort([each[row] for each in counted.ends[:2]], axis=0)
-        damage = self.counting.spectrum.damage[row]
-        self.damage = np.isinf(damage) * 1.0 if np.isinf(damage).any() else damage
-        alike: dict[tuple[object, ...], list[int]] = {}
+        self.damage = self.counting.spectrum.damage[row]
+        if np.isinf(self.damage).any():  # The cycles that break the part at once share all the damage.
+            self.damage = np.isinf(self.damage).astype(float)
+        self.groups = sorted(self._equal_cycles(), key=lambda group: -self.damage[group].sum())[:_MOST_CYCLES]
+
+    def _equal_cycles(self) -> list[list[int]]:
+        """The damaging cycles, in groups that have the same mission, equivalent and stresses."""
+        equivalents = self.counting.spectrum.equivalent[self.counting.rows[0]]
+        groups: dict[tuple[object, ...], list[int]] = {}
         for index in np.flatnonzero(self.damage > 0):
             mission = self.load.label(self.instants[0, index])[0]
-            equivalent = self.counting.spectrum.equivalent[row, index]
-            alike.setdefault((mission, equivalent, *self.ends[:, index]), []).append(int(index))
-        self.groups = sorted(alike.values(), key=lambda group: -self.damage[group].sum())[:_MOST_CYCLES]
+            groups.setdefault((mission, equivalents[index], *self.ends[:, index]), []).append(int(index))
+        return list(groups.values())
 
     def listed(self) -> list[DamagingCycle]:
         """The most damaging first. Equal cycles are listed as one."""
@@ -60,21 +66,18 @@ class MissionCycles:
         """One for each of the missions that hold the most damaging cycles."""
         shear, histories = self.probe.evaluator.shear, self.load.histories
         stress = (self._shear_stress() if shear else self._normal_stress()) / self.stress_factor
-        bounds = np.cumsum([0, *(len(history.weights) for history in histories)])
+        starts = np.cumsum([0, *(len(history.weights) for history in histories)])  # In `Load.weights`.
         notable = [group for group in self.groups if self.damage[group].sum() >= NOTABLE_SHARE * self.damage.sum()]
-        marked = [self.instants[:, group[0]] for group in notable[:_MOST_MARKED] or self.groups[:1]]
-        holders = [int(np.searchsorted(bounds, pair[0], side="right")) - 1 for pair in marked]
-        traces = []
-        for index in list(dict.fromkeys(holders or [0]))[:_MOST_TRACES]:
-            history, values = histories[index], stress[bounds[index] : bounds[index + 1]]
-            timed = bool((np.diff(history.times) > 0).all())  # Not so a list of steps that comes back to one.
-            times = history.times if timed else np.arange(1, len(values) + 1)
-            pairs = {number: pair - bounds[index] for number, pair in enumerate(marked) if holders[number] == index}
-            marks = [[number + 1, *times[pair].tolist(), *values[pair].tolist()] for number, pair in pairs.items()]
-            kept = np.union1d(_outline(values), np.array(list(pairs.values()), int))
-            kind = "Shear" if shear else "Normal"
-            traces.append(Trace(history.name, timed, times[kept].tolist(), values[kept].tolist(), marks, kind))
-        return traces
+        marked: dict[int, dict[int, Array]] = {}  # By history, then by the cycle's rank: its two instants there.
+        for rank, group in enumerate(notable[:_MOST_MARKED] or self.groups[:1], 1):
+            instants = self.instants[:, group[0]]
+            index = int(np.searchsorted(starts, instants[0], side="right")) - 1
+            marked.setdefault(index, {})[rank] = instants - starts[index]
+        kind = "Shear" if shear else "Normal"
+        return [
+            _trace(histories[index], stress[starts[index] : starts[index + 1]], marked.get(index, {}), kind)
+            for index in list(marked)[:_MOST_TRACES] or [0]
+        ]
 
     def _shear_stress(self) -> Array:
         """At every instant, on the plane that was counted, along the most damaging cycle."""
@@ -92,6 +95,14 @@ class MissionCycles:
         on_planes = normal_components(self.probe.states, worst.normals, 0)[0] @ self.load.weights.T
         von_mises = self.probe.evaluator.reduction == "von-mises"
         return on_planes[np.ptp(on_planes, axis=1).argmax() if von_mises else worst.plane[0]]
+
+
+def _trace(history: History, stress: Array, marked: dict[int, Array], kind: str) -> Trace:
+    timed = bool((np.diff(history.times) > 0).all())  # A list of steps may come back to one, and is then numbered.
+    times = history.times if timed else np.arange(1, len(stress) + 1)
+    marks = [[rank, *times[pair].tolist(), *stress[pair].tolist()] for rank, pair in marked.items()]
+    kept = np.union1d(_outline(stress), np.array(list(marked.values()), int))
+    return Trace(history.name, timed, times[kept].tolist(), stress[kept].tolist(), marks, kind)
 
 
 def _outline(values: Array) -> Array:

@@ -21,6 +21,7 @@ def overloaded(zones: Sequence[tuple[Case, Lives]]) -> Array:
 
 
 def overload(zones: Sequence[tuple[Case, Lives]], units: Units) -> Overload | None:
+    """The count of overloaded nodes, and the worst of them."""
     nodes, peaks, limits = _flagged(zones)
     if not len(nodes):
         return None
@@ -42,7 +43,7 @@ def _flagged(zones: Sequence[tuple[Case, Lives]]) -> tuple[Array, Array, Array]:
 
 
 def about_strength(case: Case, lives: Lives, units: Units) -> Iterator[str]:
-    """A verdict cannot check a strength that is not given. That is said unless the stress is known to be lower."""
+    """A warning where the material gives no ultimate strength, unless the peak stress is plainly below any."""
     for evaluator, share in zip(case.evaluators, case.shares(slice(None)), strict=True):
         method = evaluator.method
         if np.isfinite(method.strength):

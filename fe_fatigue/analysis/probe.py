@@ -1,4 +1,4 @@
-"""One node worked through again, with each of the material's data sets that has a say there."""
+"""One node worked through again, with each of the material's data sets that counts at its temperature."""
 
 from typing import NamedTuple
 
@@ -12,17 +12,19 @@ from fe_fatigue.notch.surface_lives import assess, intervals, start_paths
 
 
 class Probe(NamedTuple):
-    share: float
+    """One node under one data set."""
+
+    share: float  # The weight of the data set.
     evaluator: Evaluator
     worst: Worst  # The node's own most damaging cycle.
     path: Paths | None  # None below the surface.
     length: float  # 0 where nothing was averaged.
     outcome: Outcome  # After averaging.
-    states: Array  # Likewise.
+    states: Array  # The tensors, after averaging.
 
 
 def probes(case: Case, node: int, averaged: bool) -> list[Probe]:
-    """The one with the greatest share first."""
+    """A probe for each data set, the one with the greatest share first."""
     body, nodes, found = case.body, np.array([node]), []
     shares, started = case.shares(nodes)[:, 0], None
     if body.mesh.dimension and case.one_frame and body.exposed[node]:

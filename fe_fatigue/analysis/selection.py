@@ -92,10 +92,8 @@ def chosen_nodes(selection: Selection, model: Solution) -> Array:
     if selection.sphere:
         return np.linalg.norm(points - selection.sphere.center, axis=1) <= selection.sphere.radius + slack
     assert selection.cylinder
-    offset, axis = (
-        points - selection.cylinder.center,
-        np.array(selection.cylinder.axis) / np.linalg.norm(selection.cylinder.axis),
-    )
+    offset = points - selection.cylinder.center
+    axis = np.array(selection.cylinder.axis) / np.linalg.norm(selection.cylinder.axis)
     inside = np.linalg.norm(np.cross(offset, axis), axis=1) <= selection.cylinder.radius + slack
     return inside & (np.abs(offset @ axis) <= (selection.cylinder.length or np.inf) / 2 + slack)
 

@@ -27,7 +27,7 @@ _UNIAXIAL = np.array([[[1.0, 0, 0, 0, 0, 0]]])
 
 
 @dataclass
-class Lives:
+class RuleLives:
     """`lives` are in cycles, by damage rule. `left_out` says why each of the other rules could not be used."""
 
     criterion: str
@@ -48,14 +48,14 @@ def slope_of(material: MaterialData, criterion: str) -> float:
     return slope
 
 
-def assess(signal: Signal, material: MaterialData, fatigue: Fatigue, rules: Sequence[str] = ()) -> Lives:
+def assess(signal: Signal, material: MaterialData, fatigue: Fatigue, rules: Sequence[str] = ()) -> RuleLives:
     """The life under each of `rules`, or else under every rule that the material has the constants for."""
     refuse_other_loads(signal)
     point = _Point(signal, material, fatigue)
     with np.errstate(all="ignore"):
         warnings = [*signal.warnings, *material.warnings, *about_factors(fatigue)]
         warnings += [*_about_size(point), *_about_yielding(point)]
-        found = Lives(point.linear[0].criterion.name, point.fullness(), warnings=warnings + _about_gate(point))
+        found = RuleLives(point.linear[0].criterion.name, point.fullness(), warnings=warnings + _about_gate(point))
         asked = [registry().find("damage_rules", name).name for name in rules]
         for name in asked or [entry.name for entry in registry().entries("damage_rules")]:
             try:

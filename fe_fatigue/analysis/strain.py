@@ -1,4 +1,9 @@
-"""Which strain a criterion gets, and whether a notch rule may be applied."""
+"""Which strain a criterion gets, and whether the result has yielded.
+
+A strain criterion needs the mechanical strain. If the file has none, Hooke's law gives it from the stress. If the file
+has only a total strain, that may hold thermal expansion, which shows as a change of volume that the stress cannot
+explain. The evaluator then replaces the change of volume by Hooke's.
+"""
 
 from collections.abc import Iterator
 
@@ -19,11 +24,11 @@ from fe_fatigue.readers.physics.strains import NEGLIGIBLE, check_thermal
 _SOFTEST = 3e4  # MPa: below any structural metal's Young's modulus.
 _STIFFEST = 2.2e5  # MPa: steel's and nickel's, for a material that gives none.
 _MOST_ELASTIC = 0.01  # The strain by which any structural metal has yielded.
-PAST_YIELD = 1.1
+PAST_YIELD = 1.1  # Times the yield strength: an elastic stress beyond this gets a warning.
 
 
 def strain_source(fields: Fields, constants: Constants) -> tuple[Strain, list[str]]:
-    """For a criterion that uses strain; with warnings."""
+    """What the states' strain is, for a criterion that uses one; and warnings."""
     name = fields.model.name
     if not fields.having("strain"):
         if fields.yielded:
@@ -44,16 +49,7 @@ def strain_source(fields: Fields, constants: Constants) -> tuple[Strain, list[st
     hot = bool(fields.having("temperature"))
     if fields.model.conventions.strain_lacks_zz:
         return _plane_total_strain(fields, hot or _swells(stress, strain, _SOFTEST))
-    steps = [step for step in range(stress.shape[1]) if strain[:, step].any()]
-    outcomes = {check_thermal(stress[:, step], strain[:, step]).outcome for step in steps}
-    if {"youngs_modulus", "poissons_ratio"} <= constants.keys():
-        gap = trace(strain - hooke(stress, constants["youngs_modulus"], constants["poissons_ratio"])) / 3
-        # A strain that passes has no expansion: the solver merely had other constants.
-        thermal = hot or (np.abs(gap).max() > NEGLIGIBLE * np.abs(strain).max() and outcomes != {"passed"})
-        doubtful = False
-    else:
-        modulus = 0.7 * constants.get("youngs_modulus", 6e4) if hot else _SOFTEST
-        thermal, doubtful = "failed" in outcomes or _swells(stress, strain, modulus), outcomes != {"passed"}
+    thermal, certain = _holds_expansion(stress, strain, constants, hot)
     if thermal:
         return "total", [
             f"{name} has a total strain, which may hold thermal expansion. Its change of volume was replaced by "
@@ -63,7 +59,20 @@ def strain_source(fields: Fields, constants: Constants) -> tuple[Strain, list[st
         f"The total strain of {name} shows no thermal expansion and was used as it is, but a restrained part can "
         "hide some. Give the material's `youngs_modulus` and `poissons_ratio`, or confirm it with `strain_field`."
     )
-    return "mechanical", [note] * doubtful
+    return "mechanical", [] if certain else [note]
+
+
+def _holds_expansion(stress: Array, strain: Array, constants: Constants, hot: bool) -> tuple[bool, bool]:
+    """Whether a total strain may hold thermal expansion, and whether a "no" is certain. `hot`: it has temperatures."""
+    steps = [step for step in range(stress.shape[1]) if strain[:, step].any()]
+    outcomes = {check_thermal(stress[:, step], strain[:, step]).outcome for step in steps}
+    cleared = outcomes == {"passed"}
+    if {"youngs_modulus", "poissons_ratio"} <= constants.keys():
+        expansion = trace(strain - hooke(stress, constants["youngs_modulus"], constants["poissons_ratio"])) / 3
+        departs_from_hooke = np.abs(expansion).max() > NEGLIGIBLE * np.abs(strain).max()
+        return hot or (departs_from_hooke and not cleared), True  # If cleared, the solver merely had other constants.
+    modulus = 0.7 * constants.get("youngs_modulus", 6e4) if hot else _SOFTEST
+    return "failed" in outcomes or _swells(stress, strain, modulus), cleared
 
 
 def _swells(stress: Array, strain: Array, modulus: float) -> bool:

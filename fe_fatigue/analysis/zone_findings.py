@@ -9,7 +9,7 @@ import numpy as np
 from fe_fatigue.analysis.describe import Describer
 from fe_fatigue.analysis.hotspot import DetailedHotspot
 from fe_fatigue.analysis.load_factor import load_factor_map
-from fe_fatigue.analysis.minima import MOST
+from fe_fatigue.analysis.minima import MOST_HOT_SPOTS
 from fe_fatigue.analysis.overload import overloaded
 from fe_fatigue.analysis.ranking import ranked
 from fe_fatigue.analysis.verdict import tightest
@@ -37,7 +37,7 @@ def hot_spots_and_factors(
 def _together(lists: list[list[DetailedHotspot]]) -> list[DetailedHotspot]:
     """The leading spots of several bodies, those that decide the verdict, and the worst of each feature and zone."""
     spots = list(heapq.merge(*lists, key=lambda spot: (spot.life, spot.load_factor or np.inf)))
-    kept = [*spots[:MOST], tightest(spots), next((spot for spot in spots if "overload" in spot.status), None)]
+    kept = [*spots[:MOST_HOT_SPOTS], tightest(spots), next((spot for spot in spots if "overload" in spot.status), None)]
     kept += {spot.feature: spot for spot in reversed(spots)}.values()
     kept += {spot.zone: spot for spot in reversed(spots)}.values()
     return [spot for spot in spots if any(spot is each for each in kept)]

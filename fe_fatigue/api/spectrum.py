@@ -11,7 +11,7 @@ import numpy as np
 
 from fe_fatigue.analysis.fatigue_settings import Fatigue
 from fe_fatigue.analysis.signal import Signal, signal_of
-from fe_fatigue.analysis.single_history import Lives, assess, slope_of
+from fe_fatigue.analysis.single_history import RuleLives, assess, slope_of
 from fe_fatigue.api.front import behind
 from fe_fatigue.api.material import MaterialLike, as_material
 from fe_fatigue.api.printing import Printable
@@ -32,9 +32,9 @@ _RANDOM: dict[str, Any] = {"cycles": 5000, "correlation": 0.9, "seed": 0}
 class CountedLoad(Printable):
     """What `spectrum` returns: the keys of the command's JSON. Without a material, the dicts are empty."""
 
-    def __init__(self, signal: Signal, found: Lives | None, material: str, file: Path | None, recipe: str) -> None:
+    def __init__(self, signal: Signal, found: RuleLives | None, material: str, file: Path | None, recipe: str) -> None:
         self._signal, self._found, self._material, self._file, self._recipe = signal, found, material, file, recipe
-        lives = found or Lives("", math.nan, warnings=signal.warnings)
+        lives = found or RuleLives("", math.nan, warnings=signal.warnings)
         self.unit = signal.unit
         self.criterion = lives.criterion or None
         self.fullness = lives.fullness

@@ -1,4 +1,9 @@
-"""Builds a criterion's life curve from a material's constants."""
+"""Builds a criterion's life curve from a material's constants.
+
+The finite-life part comes first. A stress curve may be given in four forms: the criterion's own line, a table, a line
+through the knee, or Basquin's. The form that was given most specifically wins. A strain or energy criterion always has
+its own line. Then any second slope or fatigue limit is added at the knee, and last any cut-off.
+"""
 
 import math
 from dataclasses import replace
@@ -67,13 +72,13 @@ def curve_of(name: str, quantity: str, constants: Constants) -> Curve:
 def _stress_form(user: str, constants: Constants) -> tuple[Constant, ...]:
     """The form that was given most specifically: in the job, then for the criterion, then for the material."""
     ranks = {}
-    for form, keys, telling in (
+    for form, keys, distinctive in (
         (_LINE, OWN, OWN),
         (_TABLE, _TABLE, _TABLE),
         (_KNEE_LINE, _KNEE_LINE, (SLOPE,)),
         (_BASQUIN, _BASQUIN, (FATIGUE_STRENGTH_EXPONENT,)),
     ):
-        if any(each.name in constants for each in telling):  # The other keys have uses besides a curve.
+        if any(each.name in constants for each in distinctive):  # The other keys have uses besides a curve.
             ranks[form] = max(rank_of(constants, each.name) for each in keys if each.name in constants)
     if not ranks:
         raise InputError(

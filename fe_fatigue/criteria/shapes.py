@@ -83,8 +83,8 @@ class PowerSum(Curve):
         start = self._log_roots[row] + (place - row) * (self._log_roots[row + 1] - self._log_roots[row])
         root = np.asarray(power_sum_root(equivalent, self.terms, start))
         root[equivalent == 0] = np.inf
-        beyond = ((row == 0) | ~np.isfinite(start)) & (equivalent != 0)
-        root[beyond] = power_sum_root(equivalent[beyond], self.terms)
+        off_table = ((row == 0) | ~np.isfinite(start)) & (equivalent != 0)
+        root[off_table] = power_sum_root(equivalent[off_table], self.terms)
         return root / self.scale
 
     @cached_property
@@ -196,7 +196,8 @@ def power_sum_root(value: Array, terms: Sequence[tuple[Array | float, float]], c
     logs = [(np.log(coefficient) - log_value, exponent) for coefficient, exponent in terms]
     start = log_x = np.max([-log / exponent for log, exponent in logs], axis=0) if close is None else close
     exponents = [exponent for _, exponent in terms]
-    for _ in range(1 if close is not None else 6 if min(exponents) / max(exponents) < 30 else 14):
+    steps = 6 if min(exponents) / max(exponents) < 30 else 14  # Very unlike exponents converge more slowly.
+    for _ in range(steps if close is None else 1):
         total, slope = 0.0, 0.0
         for log, exponent in logs:
             share = np.exp(log + exponent * log_x)

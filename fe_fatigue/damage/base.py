@@ -39,7 +39,7 @@ class Spectrum:
 
 
 class DamageRule(ABC):
-    """Turns spectra into lives. The places with no damaging cycle, or with an infinite one, are settled for it."""
+    """Turns spectra into lives. It need not handle a place whose largest equivalent is 0 or infinite."""
 
     name: str
     formula: str = ""  # One line, shown in `fe-fatigue plugins` and in the report.

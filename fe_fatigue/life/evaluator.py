@@ -1,4 +1,16 @@
-"""From tensors to life, under one load and one method. `states` is (places, steps, 6), or 12 wide with the strain."""
+"""From tensors to life, under one load and one method.
+
+A place is a node, or a point of a notch's path. `states` holds the solved steps of each place, as (places, steps, 6),
+or 12 wide with the strain after the stress. A place gets its life in four steps:
+
+1. Choose the planes to try: the principal planes of the largest range, or those that a search finds.
+2. Count the cycles on each plane. Under von Mises there is one list of cycles, made from the whole tensors.
+3. The criterion turns each cycle into an equivalent, and the damage rule turns a plane's equivalents into a life.
+4. The plane with the shortest life governs. Its largest equivalent is reported, with that cycle's flags.
+
+`count` does this for a history. A load that only goes back and forth between two states needs no counting, and takes
+the quicker way through `cycle`. In both cases, the peak stress is last held against the ultimate strength.
+"""
 
 from dataclasses import fields
 from functools import cached_property, partial
@@ -46,7 +58,7 @@ class Outcome(NamedTuple):
 
 
 class Worst(NamedTuple):
-    """The most damaging cycle at each place."""
+    """The cycle with the largest equivalent, on the plane that governs each place."""
 
     equivalent: Array
     status: Array
@@ -56,14 +68,14 @@ class Worst(NamedTuple):
 
 
 class Counting(NamedTuple):
-    """Every cycle on every plane that was tried. `rows` are those of the planes that govern."""
+    """Every cycle on every plane that was tried."""
 
     worst: Worst
-    life: Array
+    life: Array  # The median, in repeats.
     instants: Array  # (places, 2): the rows of `Load.weights` between which the worst cycle runs.
-    counted: Counted
+    counted: Counted  # This and the next have a row for each plane of each place.
     spectrum: Spectrum
-    rows: Array
+    rows: Array  # (places,): the row of the plane that governs.
 
 
 class Evaluator:
@@ -84,12 +96,13 @@ class Evaluator:
 
     @property
     def block_size(self) -> int:
+        """How many places to take at once."""
         width = {"principal": 3, "von-mises": 6, "critical-plane": 4}[self.reduction]
         instants = 2 if self.load.single_cycle else len(self.load.weights)
         return max(1, _NUMBERS_IN_A_BLOCK // (width * instants + 6 * len(self.load.steps)))
 
     def __call__(self, states: Array, floor: Array | None = None, planes: Array | None = None) -> Outcome:
-        """`planes`, if given, are tried in place of the places' own."""
+        """The outcome at each place. `floor` and `planes` are as in `count`."""
         if self.load.single_cycle:
             worst = self.cycle(self.pairs(states), planes)
             return self.outcome(worst.equivalent, worst.status, states)
@@ -98,7 +111,7 @@ class Evaluator:
         return self._against_strength(counting.life, counting.worst.equivalent, status, states)
 
     def outcome(self, equivalent: Array, status: Array, states: Array) -> Outcome:
-        """Under a load of one cycle, what an equivalent comes to. `states` are those that it stands for."""
+        """The outcome of a known equivalent, under a load of one cycle. `states` give only the peak stress."""
         assert self.load.single_cycle
         spectrum = self.method.spectrum(equivalent[:, None], np.array(self.load.single_cycle[1]))
         status = status | self.method.life_status(spectrum)
@@ -111,7 +124,7 @@ class Evaluator:
 
     @cached_property
     def longest_life(self) -> float:
-        """The longest that is finite, where the curve has a fatigue limit: that of the rarest cycle at the limit."""
+        """The longest finite life: that of the load's rarest cycle, at the fatigue limit. Infinite without a limit."""
         limit = float(self.method.curve.equivalent(np.inf))
         rarest = min(history.rarest for history in self.load.histories)
         count = self.load.single_cycle[1] if self.load.single_cycle else rarest
@@ -129,10 +142,11 @@ class Evaluator:
         return self.load.single_cycle[0][None] if self.load.single_cycle else self.count(states).instants
 
     def pairs(self, states: Array, instants: Array | None = None) -> Array:
+        """The states (places, 2, columns) at the two `instants`, or else at the ends of the most damaging cycle."""
         return states_at(states, self.load.weights, self.instants(states) if instants is None else instants)
 
     def cycle(self, pairs: Array, planes: Array | None = None) -> Worst:
-        """The cycle between pairs of states."""
+        """The cycle between each pair of states, on the plane where its equivalent is highest."""
         pairs = self._strained(pairs)
         if self.reduction == "von-mises":
             normals = np.empty((len(pairs), 0, 3))
@@ -144,11 +158,13 @@ class Evaluator:
         cycles = cycles_of(ends)
         equivalent = self.method.equivalent(cycles)
         plane = _highest(equivalent, cycles.max_stress, cycles.min_stress)
-        flat = plane + equivalent.shape[1] * np.arange(len(plane))
-        return self._worst(equivalent, cycles, flat, normals, plane)
+        return self._worst(equivalent, cycles, _flat_index(plane, equivalent), normals, plane)
 
     def count(self, states: Array, floor: Array | None = None, planes: Array | None = None) -> Counting:
-        """The cycles of a history. Where the largest equivalent is below `floor`, all are raised in proportion."""
+        """The cycles of a history, and the life that they give. `planes`, if given, replace the places' own.
+
+        `floor` is the least that each place's largest equivalent may be. Notch averaging sets it.
+        """
         states = self._strained(states)
         normals = self._planes(states, self.load) if planes is None else planes
         if self.reduction == "von-mises":
@@ -158,24 +174,32 @@ class Evaluator:
             normals = np.repeat(normals, 2, axis=1) if self.shear else normals  # Shear is counted in two directions.
         cycles, spectrum = self._spectrum(counted)
         if floor is not None:
-            values = spectrum.equivalent.reshape(len(states), -1)
-            values = np.where(values > 0, values * np.fmax(floor / values.max(axis=1), 1.0)[:, None], 0.0)
-            spectrum = self.method.spectrum(values.reshape(spectrum.count.shape), spectrum.count)
+            spectrum = self._raised_to(floor, spectrum)
         life = self.method.life(spectrum)
-        column = _highest(spectrum.equivalent, cycles.max_stress, cycles.min_stress)
-        severity = _ranked(life, spectrum.largest).reshape(len(states), -1)
+
+        severity = _log_damage(life, spectrum.largest).reshape(len(states), -1)  # (places, planes)
         plane = severity.argmax(axis=1)
-        rows = plane + severity.shape[1] * np.arange(len(states))
-        flat = rows * spectrum.equivalent.shape[1] + column[rows]
-        instants = np.stack([each[rows, column[rows]] for each in (counted.start, counted.end)], axis=1)
+        rows = _flat_index(plane, severity)
+
+        largest = _highest(spectrum.equivalent, cycles.max_stress, cycles.min_stress)  # A cycle for every row.
+        flat = _flat_index(largest, spectrum.equivalent)[rows]
         worst = self._worst(spectrum.equivalent, cycles, flat, normals, plane)
+        instants = np.stack([each[rows, largest[rows]] for each in (counted.start, counted.end)], axis=1)
         return Counting(worst, life[rows], instants.astype(np.int64), counted, spectrum, rows)
+
+    def _raised_to(self, floor: Array, spectrum: Spectrum) -> Spectrum:
+        """Where a place's largest equivalent is below its floor, all its equivalents rise in proportion."""
+        by_place = spectrum.equivalent.reshape(len(floor), -1)
+        gain = np.fmax(floor / by_place.max(axis=1), 1.0)
+        raised = np.where(by_place > 0, by_place * gain[:, None], 0.0)
+        return self.method.spectrum(raised.reshape(spectrum.count.shape), spectrum.count)
 
     def _against_strength(self, life: Array, equivalent: Array, status: Array, states: Array) -> Outcome:
         peak = self.peak(states)
         return Outcome(life, equivalent, status | Status.OVERLOAD.where(exceeds(peak, self.method.strength)), peak)
 
     def _strained(self, states: Array) -> Array:
+        """The states with the mechanical strain beside the stress, if the criterion uses strain."""
         if self.strain in (None, "mechanical"):
             return states
         strain = hooke(states[..., :6], *self.elasticity)
@@ -184,6 +208,7 @@ class Evaluator:
         return np.concatenate([states[..., :6], strain], axis=2)
 
     def _worst(self, values: Array, cycles: Cycles, flat: Array, normals: Array, plane: Array) -> Worst:
+        """`flat` picks one cycle for each place out of the flattened arrays."""
         parts = (getattr(cycles, each.name) for each in fields(cycles))
         chosen = Cycles(*(part.take(flat) if part.size else part for part in parts))
         return Worst(values.take(flat), self.method.status(chosen), chosen, normals, plane)
@@ -211,13 +236,13 @@ class Evaluator:
         return count_on_planes(states, normals, self.load, self.rule)
 
     def _severity(self, states: Array, load: Load | None, places: Array, normals: Array, factor: float) -> Array:
-        """The score of one plane at each of `places`, under the load times `factor`."""
+        """A plane search's score, the log of the damage, on one plane at each of `places` under `factor` loads."""
         scores = np.empty(len(places))
         for part in slices(len(places), 4 * self.block_size):
             some, planes = factor * states[places[part]], normals[part, None].copy()
             if load:
                 cycles, spectrum = self._spectrum(self._counted(some, planes))
-                found = _ranked(self.method.life(spectrum), spectrum.largest)
+                found = _log_damage(self.method.life(spectrum), spectrum.largest)
             else:
                 cycles = cycles_of(self._ends(some, planes))
                 found = _USUAL_SLOPE * np.log(self.method.equivalent(cycles)[:, 0])
@@ -236,8 +261,13 @@ def _refuse_plasticity(criterion: str, plasticity: str) -> None:
         )
 
 
-def _ranked(life: Array, largest: Array) -> Array:
-    """The log of the damage. Below a fatigue limit, where there is none, it rises with the largest cycle."""
+def _flat_index(columns: Array, table: Array) -> Array:
+    """Where one column of each row lies in the flattened table."""
+    return columns + table.shape[1] * np.arange(len(table))
+
+
+def _log_damage(life: Array, largest: Array) -> Array:
+    """Ranks planes. Those that take no damage come last, in the order of their largest equivalent."""
     return np.where(np.isinf(life), _NO_DAMAGE + _USUAL_SLOPE * np.log(largest), -np.log(life))
 
 
@@ -249,10 +279,8 @@ def _highest(equivalent: Array, max_stress: Array, min_stress: Array) -> Array:
         best = 0
         for column in range(1, equivalent.shape[1]):
             if equivalent[row, column] == equivalent[row, best]:
-                wider = (
-                    max_stress[row, column] - min_stress[row, column] > max_stress[row, best] - min_stress[row, best]
-                )
-                best = column if wider else best
+                own_range = max_stress[row, column] - min_stress[row, column]
+                best = column if own_range > max_stress[row, best] - min_stress[row, best] else best
             else:
                 best = column if equivalent[row, column] > equivalent[row, best] else best
         columns[row] = best

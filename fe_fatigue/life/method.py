@@ -22,6 +22,7 @@ from fe_fatigue.damage.base import DamageRule, Spectrum
 from fe_fatigue.loading.reductions import Ends
 from fe_fatigue.materials import DataSet
 
+_RATIO_SLACK = 0.01  # A load ratio this close to the tested ones is not flagged.
 _NOTABLE_SHARE = 0.1  # Of the damage. Nearly every history has some small cycles below the end of an S-N table.
 
 
@@ -33,15 +34,15 @@ def cycles_of(ends: Ends) -> Cycles:
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """Its arithmetic meets zeros and infinities on purpose: call it under `np.errstate(all="ignore")`."""
+    """The arithmetic divides by zero and by infinity on purpose, so call it under `np.errstate(all="ignore")`."""
 
     _criterion: Entry
     _rule: Entry
     constants: Constants
     curve: Curve
     temperature: float | None  # Of the data set, where it states one.
-    survival_factor: float = 1.0  # On the median life. Not in `life`, since a critical distance needs the median.
-    life_factor: float = 1.0  # Divides the life, and is likewise left to `margin`.
+    survival_factor: float = 1.0  # Multiplies the median life.
+    life_factor: float = 1.0  # Divides it.
     strength_factor: float = 1.0  # It is in `curve` already.
 
     @classmethod
@@ -71,7 +72,7 @@ class Method:
 
     @property
     def margin(self) -> float:
-        """The life that is reported, over the median."""
+        """The reported life over the median. `life` leaves it out, since a critical distance needs the median."""
         return self.survival_factor / self.life_factor
 
     @property
@@ -84,11 +85,11 @@ class Method:
 
     @property
     def strength(self) -> float:
-        """Infinite where the material gives none."""
+        """The ultimate strength, or infinity where the material gives none."""
         return float(self.constants.get("ultimate_strength", np.inf))
 
     def equivalent(self, cycles: Cycles) -> Array:
-        values = _blaming(self._criterion, lambda: self.criterion.equivalent(cycles, self.constants))
+        values = _guarded(self._criterion, lambda: self.criterion.equivalent(cycles, self.constants))
         return _checked(self._criterion, "equivalent", values, cycles.max_stress.shape)
 
     def status(self, cycles: Cycles) -> Array:
@@ -96,13 +97,12 @@ class Method:
         status = _flags(self._criterion, lambda: self.criterion.status(cycles, self.constants), cycles.max_stress.shape)
         low, high = self.constants.get("min_ratio", -np.inf), self.constants.get("max_ratio", np.inf)
         if np.isfinite([low, high]).any():
-            peak, trough = (
-                (cycles.max_strain, cycles.min_strain)
-                if self.criterion.uses_strain
-                else (cycles.max_stress, cycles.min_stress)
-            )
+            peak, trough = cycles.max_stress, cycles.min_stress
+            if self.criterion.uses_strain:
+                peak, trough = cycles.max_strain, cycles.min_strain
             ratio = np.where(peak > 0, trough / peak, -np.inf)
-            status |= Status.EXTRAPOLATED.where((peak > trough) & ((ratio < low - 0.01) | (ratio > high + 0.01)))
+            untested = (ratio < low - _RATIO_SLACK) | (ratio > high + _RATIO_SLACK)
+            status |= Status.EXTRAPOLATED.where((peak > trough) & untested)
         return status
 
     def spectrum(self, equivalent: Array, count: Array) -> Spectrum:
@@ -112,7 +112,7 @@ class Method:
     def life(self, spectrum: Spectrum) -> Array:
         """The median repeats to failure at each place."""
         largest = spectrum.largest
-        life = _blaming(self._rule, lambda: self.rule.life(_unscaled(spectrum), self.constants))
+        life = _guarded(self._rule, lambda: self.rule.life(_unscaled(spectrum), self.constants))
         if np.shape(life) == largest.shape:
             life = np.where(largest == 0, np.inf, np.where(largest == np.inf, 0.0, life))
         return _checked(self._rule, "life", life, largest.shape)
@@ -158,7 +158,8 @@ def _beyond_table(spectrum: Spectrum) -> Array:
     return outside | (below > _NOTABLE_SHARE * spectrum.damage.sum(axis=1))
 
 
-def _blaming(entry: Entry, call: Callable[[], Any]) -> Any:
+def _guarded(entry: Entry, call: Callable[[], Any]) -> Any:
+    """The result of the call. A plugin's exception becomes an `InputError` that names the plugin."""
     try:
         return call()
     except (Exception, SystemExit) as error:
@@ -171,6 +172,7 @@ def _blaming(entry: Entry, call: Callable[[], Any]) -> Any:
 
 
 def _checked(entry: Entry, function: str, values: Any, shape: tuple[int, ...]) -> Array:
+    """What a criterion or a rule returned, if it is an array of this shape with nothing negative or NaN."""
     if not isinstance(values, np.ndarray) or values.dtype.kind not in "fiu":
         fault = f"{getattr(values, 'dtype', type(values).__name__)} in place of an array of real numbers"
     elif values.shape != shape:
@@ -183,4 +185,4 @@ def _checked(entry: Entry, function: str, values: Any, shape: tuple[int, ...]) -
 
 
 def _flags(entry: Entry, call: Callable[[], Any], shape: tuple[int, ...]) -> Array:
-    return _blaming(entry, lambda: np.broadcast_to(np.asarray(call(), np.uint16), shape).copy())
+    return _guarded(entry, lambda: np.broadcast_to(np.asarray(call(), np.uint16), shape).copy())

@@ -1,4 +1,8 @@
-"""Lives at the nodes of a model."""
+"""Lives at the nodes of a model, each from its own stress and temperature.
+
+There is an evaluator for each temperature at which the material has data. `shares`, (evaluators, nodes), says how much
+each counts at each node. A "local" life is one without a notch method.
+"""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,6 +19,8 @@ _FAR_LONGER = 1e6  # An endless life that is also this many times the shortest d
 
 
 class Block(NamedTuple):
+    """The nodes that one thread takes at a time."""
+
     states: Array
     assessed: Array
     shares: Array
@@ -28,7 +34,8 @@ class Lives:
     equivalent: Array
     status: Array
     peak: Array  # The stress that is held against the strength, after averaging and any plasticity rule.
-    raised: Array = field(default_factory=lambda: np.empty((2, 0), int))  # Nodes given their notch's life; its root.
+    # Two rows: the nodes that were given the life of a notch's root, and that root.
+    raised: Array = field(default_factory=lambda: np.empty((2, 0), int))
     planes: dict[int, Array] = field(default_factory=dict)  # By evaluator, the normals that a search found.
 
     def worst(self, among: Array | None = None) -> int:
@@ -38,7 +45,8 @@ class Lives:
         return int(tied[(self.status[tied] & np.uint16(Status.WITHIN_NOTCH)).argmin()])
 
 
-def matters(life: Array) -> Array:
+def is_significant(life: Array) -> Array:
+    """Whether each life is short enough to be worth averaging, or listing as a hot spot."""
     return np.isfinite(life) & (life <= max(ENDLESS, _FAR_LONGER * np.nanmin(life)))
 
 

@@ -23,12 +23,12 @@ def blend(outcomes: Sequence[Outcome], weights: Array) -> Outcome:
     """A set that gives no damage is left out, so that it hides none at the other temperature."""
     life, equivalent, status, peak = (np.array(each) for each in zip(*outcomes, strict=True))
     damaging = np.where(np.isinf(life), 0.0, weights)
-    total = damaging.sum(axis=0)
+    total = damaging.sum(axis=0)  # The life is the weighted geometric mean over those sets.
     blended = np.where(total > 0, np.prod(life ** (damaging / total), axis=0), np.inf)
     flags = np.bitwise_or.reduce(status * (weights > 0), axis=0)
     return Outcome(blended, weighted(equivalent, weights), flags, weighted(peak, weights))
 
 
 def weighted(values: Array, weights: Array) -> Array:
-    """The mean over the sets. One with no weight has no say, even if its value is infinite."""
+    """The weighted mean over the sets. One with no weight is left out, even if its value is infinite."""
     return (np.where(weights > 0, values, 0.0) * weights).sum(axis=0)

@@ -1,4 +1,9 @@
-"""A table of blocks: each row is a cycle, and how many times it comes."""
+"""A table of blocks: each row is a cycle, and how many times it comes.
+
+Each header is read as a part of a cycle (its maximum, amplitude, ratio and so on) and the load that it belongs to.
+Every part is a linear equation in the cycle's maximum and minimum. Any two independent parts settle the cycle, and the
+others must agree with them.
+"""
 
 import re
 from collections import defaultdict
@@ -43,9 +48,9 @@ def count_column(table: Table) -> Column | None:
     """The column that says how many cycles each row stands for. A table with one is no history."""
     found = [each for each in table.columns if _COUNT.fullmatch("".join(_words(each.name)))]
     if _cycle_columns(table):
-        for column in table.columns if not found else ():
-            if _CUMULATIVE.search(column.name.casefold()):
-                raise table.column_error(column, "is cumulative. Give each block's own cycles, headed `count`.")
+        cumulative = [each for each in table.columns if _CUMULATIVE.search(each.name.casefold())]
+        if cumulative and not found:
+            raise table.column_error(cumulative[0], "is cumulative. Give each block's own cycles, headed `count`.")
         if len(found) > 1 and all(column.name in ("n", "N") for column in found):
             found = [column for column in found if column.name == "n"]  # As in Miner's n/N.
         if len(found) > 1:
@@ -108,7 +113,7 @@ def _part(name: str) -> tuple[str, str] | None:
 
 
 def _cycle_columns(table: Table) -> dict[str, list[tuple[str, Column]]]:
-    """By quantity, for those that have a size of cycle."""
+    """The parts and their columns, by load. A load whose columns give no size of cycle is left out."""
     loads = defaultdict(list)
     for column in table.columns:
         if found := _part(column.name):
@@ -160,18 +165,14 @@ def _in_one_unit(table: Table, parts: Parts) -> tuple[str | None, dict[str, Arra
 
 
 def _extremes(table: Table, parts: Parts, values: dict[str, Array]) -> tuple[Array, Array]:
-    """Each column is a linear equation in the maximum and the minimum. Two settle them, and the rest must agree."""
+    """The maximum and the minimum of each row's cycle."""
     if "from" in values and "to" in values:
         ends = values["from"], values["to"]
         values = {"max": np.maximum(*ends), "min": np.minimum(*ends)} | values
     rows = len(table)
-    equations = [(np.tile(_WEIGHTS[part], (rows, 1)), values[part]) for part in _WEIGHTS if part in values]
-    if "ratio" in values:
-        weights = np.column_stack([values["ratio"], -np.ones(rows)])
-        equations.append((weights / np.abs(weights).max(axis=1, keepdims=True), np.zeros(rows)))
-    left, right = (np.stack(side, axis=1).astype(float) for side in zip(*equations, strict=True))
+    left, right = _equations(values, rows)
     extremes = np.full((rows, 2), np.nan)
-    for pair in map(list, combinations(range(len(equations)), 2)):
+    for pair in map(list, combinations(range(left.shape[1]), 2)):
         settled = np.isnan(extremes[:, 0]) & (np.abs(np.linalg.det(left[:, pair])) > 1e-9)
         extremes[settled] = np.linalg.solve(left[settled][:, pair], right[settled][:, pair, None])[..., 0]
     high, low = extremes.T
@@ -185,6 +186,17 @@ def _extremes(table: Table, parts: Parts, values: dict[str, Array]) -> tuple[Arr
             names = ", ".join(f"'{column.header}'" for column in parts.values())
             raise InputError(f"{table.path}, row {table.rows[wrong.argmax()]}: the columns {names} {fault}.")
     return high, low
+
+
+def _equations(values: dict[str, Array], rows: int) -> tuple[Array, Array]:
+    """The coefficients (rows, equations, 2) of the maximum and the minimum, and the right sides (rows, equations)."""
+    left = [np.tile(_WEIGHTS[part], (rows, 1)) for part in _WEIGHTS if part in values]
+    right = [values[part] for part in _WEIGHTS if part in values]
+    if "ratio" in values:  # R max - min = 0.
+        weights = np.column_stack([values["ratio"], -np.ones(rows)])
+        left.append(weights / np.abs(weights).max(axis=1, keepdims=True))
+        right.append(np.zeros(rows))
+    return np.stack(left, axis=1).astype(float), np.stack(right, axis=1).astype(float)
 
 
 def _counts(table: Table, column: Column) -> tuple[Array, list[str]]:

@@ -15,11 +15,11 @@ from fe_fatigue.loading.load_table import read_load_table, read_record
 from fe_fatigue.loading.loading_settings import Channel
 from fe_fatigue.loading.record import Record
 
-Number = Callable[[int], int]  # Checks a step as the user gave it, and returns it counted from 1.
+StepNumber = Callable[[int], int]  # Checks a step as the user gave it, and returns it counted from 1.
 
 
 class Terms(NamedTuple):
-    """A sequence of states that is counted by itself."""
+    """A `History` in the making: its weights are kept by step, until all the steps in use are known."""
 
     weights: dict[int, Array]  # Of each step, at every instant.
     times: Array  # What to call each instant.
@@ -28,10 +28,10 @@ class Terms(NamedTuple):
     name: str | None = None
 
 
-def channel_terms(channels: list[Channel], number: Number) -> tuple[list[Terms], list[str]]:
+def channel_terms(channels: list[Channel], number: StepNumber) -> tuple[list[Terms], list[str]]:
     """The channels added together, and warnings."""
     read = cache(read_load_table)
-    records = {}
+    records = {}  # By the channel's place. A constant channel has none.
     for place, channel in enumerate(channels):
         if isinstance(channel.history, Path):
             records[place] = read_record(read(channel.history), channel.column)
@@ -83,7 +83,7 @@ def _instants(records: list[Record]) -> tuple[Array, Array | None]:
 
 
 def _factors(channel: Channel, record: Record) -> Array:
-    """With a `negative_step` the sign says which step answers, so a power does not change it."""
+    """The factor on the channel's step at each instant. With a `negative_step`, a power keeps the sign."""
     with np.errstate(all="ignore"):
         ratio = record.values / channel.reference
         raised = ratio**channel.power if channel.negative_step is None else np.sign(ratio) * abs(ratio) ** channel.power
@@ -105,16 +105,16 @@ def _through_zero(factors: Array, times: Array, two_sided: list[bool]) -> tuple[
     for place in np.flatnonzero(two_sided):
         following = np.roll(factors, -1, axis=0)
         before = np.flatnonzero(factors[:, place] * following[:, place] < 0)
-        way = factors[before, place] / (factors[before, place] - following[before, place])
-        between = factors[before] + way[:, None] * (following[before] - factors[before])
+        fraction = factors[before, place] / (factors[before, place] - following[before, place])
+        between = factors[before] + fraction[:, None] * (following[before] - factors[before])
         between[:, place] = 0.0
         intervals = np.diff(times, append=times[-1])
         factors = np.insert(factors, before + 1, between, axis=0)
-        times = np.insert(times.astype(float), before + 1, times[before] + way * intervals[before])
+        times = np.insert(times.astype(float), before + 1, times[before] + fraction * intervals[before])
     return factors, times
 
 
-def _weights(channels: list[Channel], factors: Array, number: Number) -> dict[int, Array]:
+def _weights(channels: list[Channel], factors: Array, number: StepNumber) -> dict[int, Array]:
     """base + the sum of factor x (step - base). The base is one state, however many channels start from it."""
     weights: dict[int, Array] = defaultdict(lambda: np.zeros(len(factors)))
     bases = {number(channel.base_step) for channel in channels if channel.base_step is not None}
@@ -136,7 +136,7 @@ def _weights(channels: list[Channel], factors: Array, number: Number) -> dict[in
     return dict(weights)
 
 
-def _about_steps(channels: list[Channel], number: Number) -> list[str]:
+def _about_steps(channels: list[Channel], number: StepNumber) -> list[str]:
     bases = {number(channel.base_step) for channel in channels if channel.base_step is not None}
     warnings = []
     for place, channel in enumerate(channels, 1):

@@ -22,47 +22,47 @@ from fe_fatigue.loading.superposition import largest_range, signals, states_at
 
 
 class Counted(NamedTuple):
-    """(nodes x planes, cycles) arrays, padded with 0 `times`. `start` and `end` are rows of `Load.weights`."""
+    """Arrays with a row for each plane of each node, and a column for each cycle."""
 
     ends: Ends
-    start: Array
+    start: Array  # This and the next are instants: rows of `Load.weights`.
     end: Array
-    times: Array
+    times: Array  # How many times the cycle comes in a repeat; 0 where a row is padded.
 
 
 def widest_pair(states: Array, load: Load) -> Array:
     """The two states (n, 2, columns) of each node's largest range, in whichever mission it lies."""
-    found = [largest_range(states, corners) for corners in load.corners]
+    pairs, ranges = zip(*(largest_range(states, corners) for corners in load.corners), strict=True)
+    mission = np.argmax(ranges, axis=0)
     offsets = np.cumsum([0, *map(len, load.corners)])
-    mission = np.argmax([ranges for _, ranges in found], axis=0)
-    rows = np.array([pairs for pairs, _ in found])[mission, np.arange(len(states))] + offsets[mission, None]
+    rows = np.array(pairs)[mission, np.arange(len(states))] + offsets[mission, None]
     return states_at(states, np.concatenate(load.corners), rows)
 
 
 def count_on_planes(states: Array, normals: Array, load: Load, rule: NotchRule | None) -> Counted:
     """Count the normal stress on each plane; or the normal strain, where a criterion takes it as it is."""
-    parts = [
-        normal_components(states, normals, first).reshape(-1, states.shape[1]) for first in range(0, states.shape[2], 6)
-    ]
+    steps, columns = states.shape[1:]
+    parts = [normal_components(states, normals, first).reshape(-1, steps) for first in range(0, columns, 6)]
     return count_signals(parts, load, rule)
 
 
 def count_signals(parts: list[Array], load: Load, rule: NotchRule | None) -> Counted:
-    """`parts` hold each step's stress (rows, steps) and, if there is one, its strain."""
+    """`parts` is a list of each step's stress (rows, steps) and then, if there is one, its strain."""
     return joined([_on_planes(parts, history, rule) for history in load.histories], load)
 
 
 def _on_planes(parts: list[Array], history: History, rule: NotchRule | None) -> Counted:
-    if history.shared_cycles and not rule:
+    if history.shared_cycles and not rule:  # The instants are paired already, and only the ends are needed.
         start, end, count = history.shared_cycles
         ends = Ends(*(signals(part, history.weights[at].T.copy()) for part in parts for at in (start, end)))
         return Counted(ends, *(np.broadcast_to(each, ends[0].shape) for each in (start, end, count)))
-    series = [signals(part, history.weights.T.copy()) for part in parts]
-    start, end, count = history.cycles(series[0 if rule else -1])
+    stress, *strain = (signals(part, history.weights.T.copy()) for part in parts)
+    start, end, count = history.cycles(strain[0] if strain and not rule else stress)
     if rule:
-        stress, extra = history.followed(rule, series[0])
-        series = [stress, *(strain + extra for strain in series[1:])]
-    return Counted(Ends(*(at_instants(each, at) for each in series for at in (start, end))), start, end, count)
+        stress, extra_strain = history.followed(rule, stress)
+        strain = [elastic + extra_strain for elastic in strain]
+    ends = Ends(*(at_instants(signal, at) for signal in (stress, *strain) for at in (start, end)))
+    return Counted(ends, start, end, count)
 
 
 def principal_planes(states: Array, load: Load) -> Array:
@@ -84,15 +84,14 @@ def _von_mises_cycles(
     states: Array, frame: Array, load: Load, rule: NotchRule | None, elasticity: tuple[float, float]
 ) -> dict[History, Counted]:
     """Pair the cycles on the plane of the largest range, and reduce each pair of tensors."""
-    nodes, widest = np.arange(len(states)), widest_pair(states, load)
-    extremes = normal_components(widest, frame, 0)
-    plane = (np.abs(extremes[..., 0] - extremes[..., 1]) + 1e-6 * extremes.sum(axis=2)).argmax(axis=1)
-    values = normal_components(states, frame[nodes, plane][:, None].copy(), 0)[:, 0].copy()
-    # Stretched so that the largest cycle spans its von Mises values: the signal whose loops a notch rule follows.
+    widest = widest_pair(states, load)
+    normal, extremes = _plane_of_largest_range(widest, frame)
+    values = normal_components(states, normal, 0)[:, 0].copy()
+    # A notch rule follows this plane's signal, stretched so that the largest cycle spans its von Mises values.
     high, low = von_mises(widest[:, 0], widest[:, 1], elasticity)[:2]
-    span = np.ptp(extremes[nodes, plane], axis=1)
+    span = np.ptp(extremes, axis=1)
     gain = np.where(span > 0, (high - low) / span, 0.0)[:, None]
-    offset = low[:, None] - gain * extremes[nodes, plane].min(axis=1, keepdims=True)
+    offset = low[:, None] - gain * extremes.min(axis=1, keepdims=True)
     counted = {}
     for history in load.histories:
         signal = signals(values, history.weights.T.copy())
@@ -106,6 +105,13 @@ def _von_mises_cycles(
             ends = _loops(ends, rule, *shifts)
         counted[history] = Counted(ends, start, end, count)
     return counted
+
+
+def _plane_of_largest_range(pairs: Array, frame: Array) -> tuple[Array, Array]:
+    """Its normal (n, 1, 3), and the two normal stresses (n, 2) on it. In a tie, the higher mean wins."""
+    nodes, stresses = np.arange(len(pairs)), normal_components(pairs, frame, 0)
+    plane = (np.abs(stresses[..., 0] - stresses[..., 1]) + 1e-6 * stresses.sum(axis=2)).argmax(axis=1)
+    return frame[nodes, plane][:, None].copy(), stresses[nodes, plane]
 
 
 def _loops(ends: Ends, rule: NotchRule, stress_shift: Array, strain_shift: Array) -> Ends:
@@ -134,6 +140,7 @@ def joined(counted: list[Counted], load: Load) -> Counted:
 
 @compiled
 def at_instants(series: Array, instants: Array) -> Array:
+    """Each row of `series` at its own `instants`."""
     values = np.empty(instants.shape)
     for row in range(len(instants)):
         for index in range(instants.shape[1]):

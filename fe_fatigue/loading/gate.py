@@ -58,6 +58,7 @@ def gated(record: Record, gate: float | str, repeats: bool = True) -> Record:
 
 @compiled
 def _without_turns(values: Array, kept: Array, repeats: bool) -> Array:
+    """The values, held so that they only rise, or only fall, from each of the `kept` instants to the next."""
     result, length = values.copy(), len(values)
     for leg in range(len(kept) if repeats else len(kept) - 1):
         first, last = kept[leg], kept[leg + 1] if leg + 1 < len(kept) else kept[0] + length

@@ -1,4 +1,9 @@
-"""Every loading in one form: the stress at each instant is a weighted sum of solved steps."""
+"""Every loading in one form: the stress at each instant is a weighted sum of solved steps.
+
+A `History` is one sequence of instants, which is counted by itself: a mission, a block, or the whole of a simple
+loading. A `Load` is all the histories of one repeat. What holds for every node, because it follows from the weights
+alone, is worked out here once.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -20,19 +25,17 @@ class History:
     name: str | None = None
     share: float = 1.0  # How often it comes in a repeat: a mission's share of the flights, or a block's count.
     repeats: bool = True
-    counts: Array | None = (
-        None  # A table of blocks is counted already: instants 0 and 1 are its first cycle, and so on.
-    )
+    counts: Array | None = None  # For a table of blocks. Instants 0 and 1 are its first cycle, and so on.
 
     def cycles(self, signals: Array) -> tuple[Array, Array, Array]:
-        """As `rainflow` gives them, for signals (rows, instants) that follow this history."""
+        """The start, end and count of the cycles of signals (rows, instants) that follow this history."""
         if self.counts is None:
             return rainflow(signals, self.repeats)
         start = np.tile(np.arange(0, signals.shape[1], 2, dtype=np.int32), (len(signals), 1))
         return start, start + 1, np.tile(self.counts, (len(signals), 1))
 
     def followed(self, rule: NotchRule, signals: Array) -> tuple[Array, Array]:
-        """As `rule.follow` gives them. Each block of a table starts from the unloaded material."""
+        """The true stress and the extra strain under a notch rule. Each block of a table starts unloaded."""
         if self.counts is None:
             return rule.follow(signals, self.repeats)
         stress, extra = rule.follow(signals.reshape(len(signals), -1, 2))
@@ -41,13 +44,17 @@ class History:
     @property
     def rarest(self) -> float:
         """The fewest times that a cycle can come in a repeat."""
-        return self.share * (float(self.counts.min()) if self.counts is not None else 1.0 if self.repeats else 0.5)
+        if self.counts is not None:
+            return self.share * float(self.counts.min())
+        return self.share if self.repeats else self.share / 2
 
     @cached_property
     def shared_cycles(self) -> tuple[Array, Array, Array] | None:
-        """Where one factor drives the load, every signal has the same cycles: their instants and counts, merged."""
-        coordinates = _coordinates(self.weights)
-        if coordinates.shape[1] > 1:
+        """The start, end and count of the cycles, if one factor drives the load; otherwise None.
+
+        Every signal then turns at the same instants. Equal cycles are merged.
+        """
+        if _coordinates(self.weights).shape[1] > 1:
             return None
         driver = self.weights[:, np.ptp(self.weights, axis=0).argmax()]
         start, end, count = (each[0] for each in self.cycles(driver[None].copy()))
@@ -86,7 +93,7 @@ class Load:
 
     @cached_property
     def corners(self) -> list[Array]:
-        """For each history, the weights of the instants among which any largest range must lie."""
+        """For each history, the corners of the convex hull of its weights. Any largest range joins two of them."""
         return [_corners(np.unique(history.weights, axis=0)) for history in self.histories]
 
     @cached_property
@@ -133,6 +140,7 @@ def _varied(weights: Array) -> Array:
 
 
 def _corners(rows: Array) -> Array:
+    """The rows on their convex hull, or all of them where that is not worth finding."""
     coordinates = _coordinates(rows)
     if coordinates.shape[1] == 1:
         return rows[[coordinates.argmin(), coordinates.argmax()]]

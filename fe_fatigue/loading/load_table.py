@@ -58,7 +58,7 @@ def read_record(table: Table, column: str | int | None) -> Record:
 
 
 def _is_timed(table: Table, clocks: list[Column]) -> bool:
-    """Beside blocks, a column of times gives their durations, which rise and fall, and T their temperatures."""
+    """Whether the clock makes it a history. Beside blocks, a time may be a duration, and T a temperature."""
     if not describes_cycles(table):
         return True
     steps = np.diff(_times(table, clocks)[1])

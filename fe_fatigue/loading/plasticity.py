@@ -1,4 +1,9 @@
-"""Neuber's and Glinka's notch rules: Ramberg-Osgood on first loading, Masing on reversals, with material memory."""
+"""Neuber's and Glinka's notch rules, which turn an elastic stress history into the true stress and strain.
+
+On first loading the material follows the cyclic Ramberg-Osgood curve. After a reversal it follows that curve doubled
+(Masing). It also has a memory: when a loop closes, it goes on along the branch that it had left. So the open reversals
+are kept on a stack, as in rainflow counting, and each new point is reached from the one on top.
+"""
 
 from typing import NamedTuple
 
@@ -13,9 +18,9 @@ class NotchRule(NamedTuple):
     """Solves s^2 + weight E s (s/K')^(1/n') = (elastic stress)^2, which is both rules."""
 
     youngs_modulus: float
-    strength: float
-    hardening: float
-    weight: float
+    strength: float  # K'
+    hardening: float  # n'
+    weight: float  # 1 for Neuber's rule, and 2 / (1 + n') for Glinka's.
 
     def follow(self, signals: Array, repeats: bool = True) -> tuple[Array, Array]:
         """The true stress, and the strain to add to the elastic one, at the reversals of each elastic signal."""
@@ -42,6 +47,7 @@ def notch_rule(name: str, constants: Constants) -> NotchRule | None:
 def _first_loading(
     elastic: float, modulus: float, strength: float, hardening: float, weight: float
 ) -> tuple[float, float]:
+    """The true stress, and the strain to add to the elastic one."""
     target = abs(elastic)
     if not target > 0:
         return elastic, 0.0
@@ -67,18 +73,19 @@ def _follow(
     points = np.empty(signals.shape[1] + 2, np.int64)
     for row in range(len(signals)):
         signal = signals[row]
-        top = 0
+        top = 0  # The stack of open reversals overwrites `points` as they are used up.
         for index in range(reversals(signal, repeats, points)):
             instant = points[index]
             value = signal[instant]
-            while top >= 2 and abs(value - signal[points[top - 1]]) >= abs(
-                signal[points[top - 1]] - signal[points[top - 2]]
-            ):
+            while top >= 2:
+                inner, outer = signal[points[top - 1]], signal[points[top - 2]]
+                if not abs(value - inner) >= abs(inner - outer):
+                    break
                 top -= 2  # A loop closes, and the material returns to the branch that it left.
-            if top == 0 or (top == 1 and abs(value) >= abs(signal[points[0]])):
+            if top == 0 or (top == 1 and abs(value) >= abs(signal[points[0]])):  # On the cyclic curve.
                 top = 0
                 stress[row, instant], extra[row, instant] = _first_loading(value, modulus, strength, hardening, weight)
-            else:
+            else:  # On a Masing branch from the last open reversal.
                 origin = points[top - 1]
                 half, more = _first_loading((value - signal[origin]) / 2, modulus, strength, hardening, weight)
                 stress[row, instant] = stress[row, origin] + 2 * half

@@ -24,8 +24,8 @@ def _deviator(tensor: Tensor) -> tuple[float, float, Tensor, float]:
     size = math.sqrt((xx * xx + yy * yy + zz * zz) / 6 + (xy * xy + yz * yz + xz * xz) / 3)
     if not size > 1e-14 * abs(mean):
         return mean, 0.0, (2.0, -1.0, -1.0, 0.0, 0.0, 0.0), 2.0
-    over = 1 / size
-    xx, yy, zz, xy, yz, xz = xx * over, yy * over, zz * over, xy * over, yz * over, xz * over
+    inverse = 1 / size
+    xx, yy, zz, xy, yz, xz = xx * inverse, yy * inverse, zz * inverse, xy * inverse, yz * inverse, xz * inverse
     determinant = xx * (yy * zz - yz * yz) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz)
     return mean, size, (xx, yy, zz, xy, yz, xz), determinant
 
@@ -64,13 +64,21 @@ def principal_spread(tensor: Tensor) -> float:
 
 
 @compiled
-def _between(tensor: Tensor, a: Vector, b: Vector) -> float:
+def _component(tensor: Tensor, a: Vector, b: Vector) -> float:
+    """The component a . tensor . b."""
     xx, yy, zz, xy, yz, xz = tensor
     return (
         a[0] * (xx * b[0] + xy * b[1] + xz * b[2])
         + a[1] * (xy * b[0] + yy * b[1] + yz * b[2])
         + a[2] * (xz * b[0] + yz * b[1] + zz * b[2])
     )
+
+
+@compiled
+def _mohrs_circle(tensor: Tensor, u: Vector, v: Vector) -> tuple[float, float, float]:
+    """In the plane of u and v: the difference of the normal components, twice the shear, and the circle's diameter."""
+    difference, shear = _component(tensor, u, u) - _component(tensor, v, v), 2 * _component(tensor, u, v)
+    return difference, shear, math.sqrt(difference * difference + shear * shear)
 
 
 @compiled
@@ -81,12 +89,13 @@ def _direction(tensor: Tensor, root: float) -> Vector:
     a, b, c = yy * zz - yz * yz, xx * zz - xz * xz, xx * yy - xy * xy
     ab, bc, ac = xz * yz - xy * zz, xy * xz - xx * yz, xy * yz - yy * xz
     x, y, z = (a, ab, ac) if a >= b and a >= c else (ab, b, bc) if b >= c else (ac, bc, c)
-    over = 1 / math.sqrt(x * x + y * y + z * z)
-    return x * over, y * over, z * over
+    inverse = 1 / math.sqrt(x * x + y * y + z * z)
+    return x * inverse, y * inverse, z * inverse
 
 
 @compiled
 def _combined(pairs: Array, node: int, sign: float) -> Tensor:
+    """The sum of a node's two stresses, or with a `sign` of -1 their difference."""
     return (
         pairs[node, 0, 0] + sign * pairs[node, 1, 0],
         pairs[node, 0, 1] + sign * pairs[node, 1, 1],
@@ -122,6 +131,16 @@ def _first_directions(pairs: Array) -> tuple[Array, Array]:
 
 
 @compiled
+def axes_in_plane(x: float, y: float, z: float) -> tuple[Vector, Vector]:
+    """Two unit vectors at right angles to each other and to this unit normal."""
+    sign = math.copysign(1.0, z)
+    inverse = -1 / (sign + z)
+    first = 1 + sign * x * x * inverse, sign * x * y * inverse, -sign * x
+    second = x * y * inverse, sign + y * y * inverse, -y
+    return first, second
+
+
+@compiled
 def principal_directions(pairs: Array) -> Array:
     """For pairs of states (n, 2, 6 or more), the three principal directions (n, 3, 3) of their difference.
 
@@ -131,15 +150,11 @@ def principal_directions(pairs: Array) -> Array:
     for node in range(len(pairs)):
         change, total = _combined(pairs, node, -1.0), _combined(pairs, node, 1.0)
         x, y, z, tie = normals[node, 0, 0], normals[node, 0, 1], normals[node, 0, 2], ties[node]
-        sign = math.copysign(1.0, z)
-        over = -1 / (sign + z)
-        u = (1 + sign * x * x * over, sign * x * y * over, -sign * x)
-        v = (x * y * over, sign + y * y * over, -y)
-        difference, shear = _between(change, u, u) - _between(change, v, v), 2 * _between(change, u, v)
-        gap = math.sqrt(difference * difference + shear * shear)
+        u, v = axes_in_plane(x, y, z)
+        difference, shear, gap = _mohrs_circle(change, u, v)
         if gap <= 2 * tie:
-            difference, shear = _between(total, u, u) - _between(total, v, v), 2 * _between(total, u, v)
-            gap = math.sqrt(difference * difference + shear * shear)
+            difference, shear, gap = _mohrs_circle(total, u, v)
+        # Turn u and v into the principal directions of that plane.
         along = difference + math.copysign(gap, difference)
         length = math.sqrt(along * along + shear * shear)
         cos, sin = (along / length, shear / length) if length > 0 else (1.0, 0.0)

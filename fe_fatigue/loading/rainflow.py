@@ -1,4 +1,12 @@
-"""Exact rainflow counting, after ASTM E1049, of many signals at once."""
+"""Exact rainflow counting, after ASTM E1049, of many signals at once.
+
+A signal is first cut down to its reversals, the peaks and valleys. These are put on a stack one by one. Whenever the
+newest range is at least as large as the range before it, that earlier range is a closed cycle: it is counted, and its
+two reversals leave the stack.
+
+A signal that repeats is read from its extreme round to the same extreme, so every cycle closes. In a single pass, a
+range that holds the starting point is half a cycle, and so is each range that is left on the stack at the end.
+"""
 
 import numpy as np
 
@@ -19,7 +27,10 @@ def rainflow(signals: Array, repeats: bool) -> tuple[Array, Array, Array]:
 
 @compiled
 def reversals(signal: Array, repeats: bool, found: Array) -> int:
-    """Fill `found` with the turning points and both ends. A repeating signal starts and ends at its extreme."""
+    """Fill `found` with the instants of the turning points and both ends, and return how many there are.
+
+    A repeating signal starts and ends at its extreme.
+    """
     length = len(signal)
     instant = 0
     if repeats:
@@ -35,7 +46,7 @@ def reversals(signal: Array, repeats: bool, found: Array) -> int:
         value = signal[instant]
         if value != previous:
             step = 2 * (value > previous) - 1
-            last += step != heading
+            last += step != heading  # A turn adds a point. Otherwise the last point moves on.
             found[last] = instant
             previous, heading = value, step
     return last + 1
@@ -43,6 +54,7 @@ def reversals(signal: Array, repeats: bool, found: Array) -> int:
 
 @compiled
 def _count(signals: Array, repeats: bool, start: Array, end: Array, count: Array) -> int:
+    """Fill `start`, `end` and `count`, and return the most cycles that any row has."""
     points = np.empty(signals.shape[1] + 2, np.int64)
     values = np.empty(signals.shape[1] + 2)
     most = 0
@@ -56,7 +68,7 @@ def _count(signals: Array, repeats: bool, start: Array, end: Array, count: Array
                 if (value - outer) * (inner - outer) > 0:  # The new range is the smaller: nothing closes.
                     break
                 start[row, cycles], end[row, cycles] = points[top - 2], points[top - 1]
-                if top - bottom == 2 and not repeats:
+                if top - bottom == 2 and not repeats:  # The range holds the starting point.
                     count[row, cycles] = 0.5
                     bottom += 1
                 else:
@@ -65,7 +77,7 @@ def _count(signals: Array, repeats: bool, start: Array, end: Array, count: Array
                 cycles += 1
             points[top], values[top] = instant, value
             top += 1
-        for index in range(bottom, top - 1):
+        for index in range(bottom, top - 1):  # The residue.
             start[row, cycles], end[row, cycles], count[row, cycles] = points[index], points[index + 1], 0.5
             cycles += 1
         most = max(most, cycles)

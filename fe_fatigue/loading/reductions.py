@@ -1,4 +1,8 @@
-"""From a pair of tensor states to one cycle of normal stress and strain."""
+"""From a pair of tensor states to one cycle of normal stress and strain.
+
+On a plane, the cycle's ends are the normal components of the two tensors. Under von Mises (Manson-McKnight), its
+amplitude is the von Mises value of half their difference. Its mean is that of their average, signed by the trace.
+"""
 
 from typing import NamedTuple
 
@@ -28,9 +32,10 @@ class Ends(NamedTuple):
 
 def on_planes(pairs: Array, normals: Array, rule: NotchRule | None) -> Ends:
     """(n, planes) cycles between pairs of states (n, 2, 6 or 12)."""
-    stress, extra = normal_components(pairs, normals, 0), 0.0
+    stress = normal_components(pairs, normals, 0)
+    extra: Array | float = 0.0
     if rule:
-        stress, extra = rule.follow(stress)  # type: ignore[assignment]
+        stress, extra = rule.follow(stress)
     if pairs.shape[-1] == 6:
         return Ends(stress[..., 0], stress[..., 1])
     strain = normal_components(pairs, normals, 6) + extra

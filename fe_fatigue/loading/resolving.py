@@ -3,12 +3,12 @@
 import numpy as np
 
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.loading.channels import Number, Terms, channel_terms
+from fe_fatigue.loading.channels import StepNumber, Terms, channel_terms
 from fe_fatigue.loading.load import History, Load
 from fe_fatigue.loading.loading_settings import Block, Loading, Mission, parts_of
 
 
-def resolve(loading: Loading, step_count: int, number: Number) -> Load:
+def resolve(loading: Loading, step_count: int, number: StepNumber) -> Load:
     warnings: list[str] = []
     terms = _terms(loading, step_count, number, warnings)
     steps = sorted({step for each in terms for step in each.weights})
@@ -20,7 +20,7 @@ def resolve(loading: Loading, step_count: int, number: Number) -> Load:
     return Load(steps, histories, "cycles" if one_cycle else "repeats", list(dict.fromkeys(warnings)))
 
 
-def _terms(whole: Loading | Mission | Block, step_count: int, number: Number, warnings: list[str]) -> list[Terms]:
+def _terms(whole: Loading | Mission | Block, step_count: int, number: StepNumber, warnings: list[str]) -> list[Terms]:
     """The sequences that make up one repeat of a loading, a mission or a block."""
     terms = []
     if parts := parts_of(whole):
@@ -38,7 +38,7 @@ def _terms(whole: Loading | Mission | Block, step_count: int, number: Number, wa
     return [each._replace(weights={step: whole.scale * w for step, w in each.weights.items()}) for each in terms]
 
 
-def _sequence(part: Loading | Mission | Block, step_count: int, number: Number) -> Terms:
+def _sequence(part: Loading | Mission | Block, step_count: int, number: StepNumber) -> Terms:
     given = range(1, step_count + 1) if part.steps == "all" else part.steps or [-1]
     sequence = np.array([number(step) for step in given])
     if part.ratio is not None:

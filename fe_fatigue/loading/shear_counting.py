@@ -16,7 +16,7 @@ import numpy as np
 from fe_fatigue.core.arrays import Array, compiled
 from fe_fatigue.loading.counting import Counted, at_instants, joined
 from fe_fatigue.loading.load import History, Load
-from fe_fatigue.loading.principal import normal_components
+from fe_fatigue.loading.principal import axes_in_plane, normal_components
 from fe_fatigue.loading.reductions import NO_STRAIN, Ends, on_planes
 from fe_fatigue.loading.superposition import signals
 
@@ -39,6 +39,7 @@ def count_shear(states: Array, normals: Array, load: Load) -> Counted:
 
 
 def _count(normal: list[Array], shear: list[Array], history: History) -> Counted:
+    """`normal` and `shear` are lists of the stress's values at each step and then, if there is one, the strain's."""
     if history.shared_cycles:
         return _count_straight_path(normal, shear, history.weights, *history.shared_cycles)
     weights = history.weights.T.copy()
@@ -79,9 +80,7 @@ def _shear_components(states: Array, normals: Array, first: int) -> Array:
     for node in range(len(states)):
         for plane in range(normals.shape[1]):
             x, y, z = normals[node, plane, 0], normals[node, plane, 1], normals[node, plane, 2]
-            sign = math.copysign(1.0, z)
-            over = -1 / (sign + z)
-            axes = (1 + sign * x * x * over, sign * x * y * over, -sign * x), (x * y * over, sign + y * y * over, -y)
+            axes = axes_in_plane(x, y, z)
             for state in range(states.shape[1]):
                 tensor = states[node, state, first : first + 6]
                 xx, yy, zz, xy, yz, xz = tensor[0], tensor[1], tensor[2], tensor[3], tensor[4], tensor[5]

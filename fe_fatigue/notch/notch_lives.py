@@ -9,7 +9,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import Workers, slices
 from fe_fatigue.core.status import Status
 from fe_fatigue.life.evaluator import Outcome
-from fe_fatigue.life.nodal_lives import Lives, matters
+from fe_fatigue.life.nodal_lives import Lives, is_significant
 from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.roots import hold_to_roots
 from fe_fatigue.notch.surface_lives import Reach, averaged, intervals
@@ -22,7 +22,7 @@ def loaded_nodes(case: Case, own: Lives) -> Array:
     """Whether each node is stressed enough to be worth averaging."""
     overloaded = own.status & np.uint16(Status.OVERLOAD) > 0
     intensity = np.where(np.isnan(own.life), np.nan, case.body.intensity)
-    return matters(own.life) | overloaded | (intensity > _STRESSED * np.nanmax(intensity))
+    return is_significant(own.life) | overloaded | (intensity > _STRESSED * np.nanmax(intensity))
 
 
 def notch_lives(case: Case, own: Lives, workers: Workers) -> Lives:

@@ -3,14 +3,14 @@
 import math
 
 from fe_fatigue.analysis.signal import Signal
-from fe_fatigue.analysis.single_history import Lives
+from fe_fatigue.analysis.single_history import RuleLives
 from fe_fatigue.core.formatting import life_text
 from fe_fatigue.outputs.sheets.sheet import Sheet, Table
 
 _SHOWN = 10
 
 
-def spectrum_sheet(signal: Signal, found: Lives | None, material: str) -> Sheet:
+def spectrum_sheet(signal: Signal, found: RuleLives | None, material: str) -> Sheet:
     size = f"Points: {len(signal.values):,}" if signal.counts is None else f"Blocks: {len(signal.counts):,}"
     title = f"{signal.name}\n{size}. Cycles in {'each repeat' if signal.repeats else 'one pass'}: {signal.count:,.10g}."
     if found is None:
@@ -26,7 +26,7 @@ def _cycles(signal: Signal) -> list[str | Table]:
     return [table, f"and {more:,} more rows, which --json and -o give" * (more > 0)] if rows else []
 
 
-def _lives(signal: Signal, found: Lives, material: str) -> list[str | Table]:
+def _lives(signal: Signal, found: RuleLives, material: str) -> list[str | Table]:
     fullness = "" if math.isnan(found.fullness) else f" Fullness: {found.fullness:.4f}."
     gauge = " The stress is the strain times Young's modulus." * bool(signal.strain)
     rows = [
