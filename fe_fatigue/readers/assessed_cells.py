@@ -1,7 +1,10 @@
-"""The cells that are assessed: the solids, or else the plane cells, of the whole model or of one set."""
+"""The cells that are assessed: the solids, or else the plane cells, of the whole model or of one set.
+
+Beams, shells beside solids and the like are left out and counted in a warning. Their values never reach a node.
+"""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -24,36 +27,40 @@ _NOUNS = ("point", "beam or line", "shell or surface")
 
 
 class Body:
+    """`chosen` is a mask of the cells that are assessed, and `others` of those that only a set or region keeps out."""
+
     def __init__(self, content: Content, element_set: str | None, within: Array | None = None) -> None:
         """`within` is a mask that narrows the choice of cells further."""
-        self.cells, self.node_count, self.notes = content.cells, len(content.points), []
+        self.cells, self.node_count = content.cells, len(content.points)
+        self.notes: list[str] = []
         self.restricted = element_set is not None or within is not None
-        self._present = _check(self.cells, self.node_count)
-        self.dimension = max((int(_DIMENSIONS[kind]) for kind in self._present), default=0)
-        left_out = Counter(content.left_out)
-        for kind in self._present:
-            if _DIMENSIONS[kind] < max(self.dimension, 2):
-                left_out[_NOUNS[_DIMENSIONS[kind]]] += int(np.count_nonzero(self.cells.types == kind))
-        listed = ", ".join(f"{count:,} {noun}" for noun, count in left_out.items() if count)
-        if self.dimension < 2:
-            if self.dimension or any(content.left_out.values()):
-                raise InputError(f"it has no solid or plane elements, only: {listed}. Those are not assessed.")
-            self.dimension, listed = 0, ""
-        if listed:
-            self.notes.append(
-                f"Elements left out, as only {('plane', 'solid')[self.dimension - 2]} ones count: {listed}."
-            )
-        self.chosen: Array = (_DIMENSIONS[self.cells.types] == self.dimension) & bool(self.dimension)
-        eligible = self.chosen
-        if element_set is not None:
-            members = np.zeros(len(self.cells), bool)
-            members[content.element_sets[choose("`element_set`", element_set, content.element_sets)]] = True
-            self.chosen = eligible & members
-            if not self.chosen.any():
-                raise InputError(f"the `element_set` '{element_set}' has no element that is assessed. Name another.")
+        self._present = _checked_types(self.cells, self.node_count)
+        self.dimension = self._assessed_dimension(content.left_out)
+        eligible = (_DIMENSIONS[self.cells.types] == self.dimension) & bool(self.dimension)
+        self.chosen: Array = eligible if element_set is None else _in_set(content, element_set, eligible)
         if within is not None:
             self.chosen = self.chosen & within
         self.others = eligible & ~self.chosen
+        self._refuse_unknown_types()
+
+    def _assessed_dimension(self, dropped_by_reader: Mapping[str, int]) -> int:
+        """3, 2, or 0 for bare nodes. The elements that are left out are noted."""
+        dimension = max((int(_DIMENSIONS[kind]) for kind in self._present), default=0)
+        left_out = Counter(dropped_by_reader)
+        for kind in self._present:
+            if _DIMENSIONS[kind] < max(dimension, 2):
+                left_out[_NOUNS[_DIMENSIONS[kind]]] += int(np.count_nonzero(self.cells.types == kind))
+        listed = ", ".join(f"{count:,} {noun}" for noun, count in left_out.items() if count)
+        if dimension == 0 and not any(dropped_by_reader.values()):
+            return 0
+        if dimension < 2:
+            raise InputError(f"it has no solid or plane elements, only: {listed}. Those are not assessed.")
+        if listed:
+            assessed = "solid" if dimension == 3 else "plane"
+            self.notes.append(f"Elements left out, as only {assessed} ones count: {listed}.")
+        return dimension
+
+    def _refuse_unknown_types(self) -> None:
         for kind in self._present:
             if kind not in CELL_TYPES and (count := np.count_nonzero(self.chosen & (self.cells.types == kind))):
                 raise InputError(
@@ -66,8 +73,8 @@ class Body:
     def quadratic(self) -> bool:
         return any(kind in CELL_TYPES and CELL_TYPES[kind].parents for kind in self._present)
 
-    def groups(self, cells: Array | None = None) -> Iterator[tuple[CellType, Array, Array]]:
-        """For each type among the assessed of these cells: their places in `cells`, and their nodes."""
+    def by_type(self, cells: Array | None = None) -> Iterator[tuple[CellType, Array, Array]]:
+        """Of these cells, or of all, the assessed ones: each type, their places in `cells`, and their nodes."""
         if cells is None and len(self._present) == 1 and self.chosen.all():
             nodes = self.cells.connectivity.reshape(len(self.cells), -1)
             yield CELL_TYPES[self._present[0]], np.arange(len(nodes)), nodes
@@ -81,7 +88,7 @@ class Body:
 
     def touched(self, cells: Array) -> Array:
         """Whether each node belongs to a cell of this mask."""
-        touched = np.zeros(self.node_count + 1, bool)
+        touched = np.zeros(self.node_count + 1, bool)  # The extra place takes the -1 of a dropped midside node.
         touched[self.cells.connectivity[np.repeat(cells, np.diff(self.cells.offsets))]] = True
         return touched[:-1]
 
@@ -91,37 +98,50 @@ class Body:
 
     def assessed(self) -> Cells:
         """The chosen cells. One that lacks a midside node becomes linear."""
-        types, offsets, connectivity = self.cells.types, self.cells.offsets, self.cells.connectivity
-        dropped = len(connectivity) and connectivity.min() < 0
-        if self.chosen.all() and not dropped:
-            return self.cells
-        types, sizes = types.copy(), np.diff(offsets) * self.chosen
-        for cell, rows, nodes in self.groups() if dropped else ():
-            if nodes[:, : cell.corners].min() < 0:
-                raise unreadable("an element lacks a corner node")
-            partial = rows[(nodes < 0).any(axis=1)]
-            types[partial], sizes[partial] = cell.linear.vtk, cell.corners
-        if count := np.count_nonzero(types != self.cells.types):
-            self.notes.append(f"Elements that lack some of their midside nodes are treated as linear: {count:,}.")
-        starts, sizes = offsets[:-1][self.chosen], sizes[self.chosen]
+        cells = self.cells
+        lacks_nodes = len(cells.connectivity) and cells.connectivity.min() < 0
+        if self.chosen.all() and not lacks_nodes:
+            return cells
+        types, sizes = self._linear_where_incomplete() if lacks_nodes else (cells.types, np.diff(cells.offsets))
+        starts, sizes = cells.offsets[:-1][self.chosen], sizes[self.chosen]
         offsets = np.concatenate([[0], np.cumsum(sizes)])
         places = np.repeat(starts - offsets[:-1], sizes) + np.arange(offsets[-1])
-        return Cells(types[self.chosen], offsets, connectivity[places])
+        return Cells(types[self.chosen], offsets, cells.connectivity[places])
 
-    def between(self, materials: Array) -> int:
+    def _linear_where_incomplete(self) -> tuple[Array, Array]:
+        """Each cell's type and number of nodes, once those that lack a midside node are cut down to their corners."""
+        types, sizes = self.cells.types.copy(), np.diff(self.cells.offsets)
+        for cell, rows, nodes in self.by_type():
+            if nodes[:, : cell.corners].min() < 0:
+                raise unreadable("an element lacks a corner node")
+            incomplete = rows[(nodes < 0).any(axis=1)]
+            types[incomplete], sizes[incomplete] = cell.linear.vtk, cell.corners
+        if count := np.count_nonzero(types != self.cells.types):
+            self.notes.append(f"Elements that lack some of their midside nodes are treated as linear: {count:,}.")
+        return types, sizes
+
+    def shared_node_count(self, materials: Array) -> int:
         """How many nodes belong to more than one material."""
         among = materials[self.chosen]
         if not len(among) or (among == among[0]).all():
             return 0
         low, high = np.full(self.node_count + 1, np.inf), np.full(self.node_count + 1, -np.inf)
-        for _, rows, nodes in self.groups():
+        for _, rows, nodes in self.by_type():
             each = np.repeat(materials[rows].astype(float), nodes.shape[1])
             np.minimum.at(low, nodes.ravel(), each)
             np.maximum.at(high, nodes.ravel(), each)
         return int(np.count_nonzero(high[:-1] > low[:-1]))
 
 
-def _check(cells: Cells, node_count: int) -> list[int]:
+def _in_set(content: Content, name: str, eligible: Array) -> Array:
+    members = np.zeros(len(content.cells), bool)
+    members[content.element_sets[choose("`element_set`", name, content.element_sets)]] = True
+    if not (chosen := eligible & members).any():
+        raise InputError(f"the `element_set` '{name}' has no element that is assessed. Name another.")
+    return chosen
+
+
+def _checked_types(cells: Cells, node_count: int) -> list[int]:
     """The types present, once it is certain that the arrays agree with each other."""
     types, offsets, connectivity = cells.types, cells.offsets, cells.connectivity
     if len(offsets) != len(types) + 1 or offsets[0] or offsets[-1] != len(connectivity):

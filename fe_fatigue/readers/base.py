@@ -145,7 +145,7 @@ class Numbering:
         numbers, known = np.asarray(numbers, np.int64), self._sorted
         if not len(known):
             return np.full(numbers.shape, -1)
-        if int(known[-1]) - int(known[0]) == len(known) - 1:
+        if int(known[-1]) - int(known[0]) == len(known) - 1:  # Without gaps, there is no need to search.
             places = np.clip(numbers - known[0], 0, len(known) - 1)
         else:
             places = np.minimum(np.searchsorted(known, numbers), len(known) - 1)
@@ -154,9 +154,11 @@ class Numbering:
     def positions(self, numbers: Array, blank: int | None = None) -> Array:
         """The positions of numbers that must all be known, except `blank`, which gives -1."""
         numbers = np.asarray(numbers, np.int64)
-        found = np.where(numbers == blank, -1, self.find(numbers)) if blank is not None else self.find(numbers)
+        found = self.find(numbers)
         missing = numbers[found < 0]
-        if len(missing := missing[missing != blank] if blank is not None else missing):
+        if blank is not None:
+            found, missing = np.where(numbers == blank, -1, found), missing[missing != blank]
+        if len(missing):
             raise InputError(f"{self._noun} {missing[0]} is used but is not in the mesh. Write the whole model again.")
         return found
 

@@ -1,14 +1,16 @@
-"""What the names of fields and components mean."""
+"""What the names of fields and components mean.
+
+A field's name is reduced to a `word`, so that "Nodal Stress", "stress_avg" and "STRESS" are alike. The word gives the
+field's `role`: stress, elastic strain, temperature and so on.
+"""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
-from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Field, Values
 
 _NAMES = {
@@ -84,10 +86,15 @@ def displacement_parts(fields: Sequence[Field]) -> list[Field]:
     return [axes[axis] for axis in sorted(axes)] if {"x", "y"} <= axes.keys() else []
 
 
+def stem_and_axes(name: str) -> tuple[str, str] | None:
+    """A component's name in two: "S" and "XY" for SXY. A shear's stem is that of its tensor: tau becomes sigma."""
+    match = _PAIR.fullmatch(name) or _SINGLE.fullmatch(name)
+    return (_SHEAR_STEMS.get(match[1].lower(), match[1]), match[2]) if match else None
+
+
 def may_be_stress(name: str) -> bool:
     """Whether the name is that of a stress, or of one of its components."""
-    match = _PAIR.fullmatch(name) or _SINGLE.fullmatch(name)
-    stem = _SHEAR_STEMS.get(match[1].lower(), match[1]) or "stress" if match else name
+    stem = (parts[0] or "stress") if (parts := stem_and_axes(name)) else name  # A bare "xx" is a stress.
     return "stress" in (ROLES.get(word(name)), ROLES.get(word(stem)))
 
 
@@ -97,62 +104,6 @@ def component(name: str) -> str | None:
         return None if "0" in pair[2] else pair[2].lower().translate(str.maketrans("123", "xyz"))
     single = _SINGLE.fullmatch(name.strip())
     return single[2].lower() * 2 if single else None
-
-
-def with_tensors(fields: Sequence[Field]) -> list[Field]:
-    """The same fields, with separate components such as SXX, SYY and SXY gathered into one tensor."""
-    fields = [part for field in fields for part in _unfolded(field)]
-    groups: dict[tuple[str, str], list[tuple[str, str, Field]]] = defaultdict(list)
-    for field in fields:
-        name, at, place = field.name.partition("@")
-        if width(field) == 1 and (match := _PAIR.fullmatch(name) or _SINGLE.fullmatch(name)):
-            stem = _SHEAR_STEMS.get(match[1].lower(), match[1]) + at + place
-            groups[stem.casefold(), field.location].append((stem, match[2], field))
-    tensors, taken = [], set[Field]()
-    for group in groups.values():
-        stems, endings, members = zip(*group, strict=True)
-        if len(group) < 3 or all(len(ending) == 1 for ending in endings):
-            continue
-        if "00" in endings:  # Counted from 0.
-            endings = tuple(ending.translate(str.maketrans("012", "xyz")) for ending in endings)
-        if len({member.unit for member in members}) > 1:
-            raise InputError(f"the components of '{stems[0]}' are in different units. Give them all in one.")
-        name = re.sub(r"^(\w+)[.\-]\1(?=@|$)", r"\1", stems[0]) or "stress"
-        tensors.append(
-            replace(members[0], name=name, load=partial(_stacked, members), components=endings, assumed=False)
-        )
-        taken.update(members)
-    return [field for field in fields if field not in taken] + tensors
-
-
-def _unfolded(field: Field) -> list[Field]:
-    """The components of a tensor's row. VTK's Exodus readers fold stress_xx and stress_xy into a vector, stress_x."""
-    row = re.fullmatch(r"(.+)_([xyz])", field.name, re.IGNORECASE)
-    if not row or width(field) not in (2, 3) or not ROLES.get(word(row[1]), "").endswith(("stress", "strain")):
-        return [field]
-    axes = "xyz"[: width(field)]
-    if not isinstance(field.components, int) and "".join(field.components).lower() != axes:
-        return [field]
-    return [
-        replace(field, name=field.name + axis, load=partial(_column, field, place), components=1)
-        for place, axis in enumerate(axes)
-    ]
-
-
-def _column(field: Field, place: int) -> list[Values]:
-    return [replace(part, data=part.data[..., place : place + 1]) for part in loaded(field)]
-
-
-def _stacked(members: Sequence[Field]) -> list[Values]:
-    parts = []
-    for same in zip(*(loaded(member) for member in members), strict=True):
-        for key in ("nodes", "cells"):
-            if not all(np.array_equal(getattr(each, key), getattr(same[0], key)) for each in same):
-                raise InputError(
-                    f"'{members[0].name}' and its fellow components cover different {key}. Export them alike."
-                )
-        parts.append(replace(same[0], data=np.concatenate([each.data for each in same], axis=-1)))
-    return parts
 
 
 def loaded(field: Field) -> list[Values]:

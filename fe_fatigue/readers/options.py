@@ -33,6 +33,7 @@ class Options:
             if key not in ("tensor_order", "results") and not isinstance(value, str | None):
                 raise InputError(f"`{key}` is {value!r}, but must be a name. Put it in quotes.")
         options = cls(**{key: value for key, value in given.items() if value is not None})
+        # Each of these refuses a bad value, which is better done before the file is read.
         _ = options.units, options.order, options.shear, options.tensor_axes, options.strain_factor(None)
         return options
 

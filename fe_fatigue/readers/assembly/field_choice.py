@@ -13,6 +13,8 @@ class AmbiguousError(InputError):
 
 
 class Choice:
+    """The fields of one step. A role is what a field holds, such as "stress"; `names` tells it from the name."""
+
     def __init__(self, fields: Sequence[Field]) -> None:
         self.fields = fields
 
@@ -29,6 +31,7 @@ class Choice:
         return _nearest(alike, key.removesuffix("_field"), key) if alike else None
 
     def pick(self, wanted: str, name: str | None) -> Field | None:
+        """The field that the user names, or else the best of that role, if there is one."""
         key = f"{wanted}_field"
         if name is not None:
             return self.named(name, key)
@@ -37,12 +40,12 @@ class Choice:
     def strain_terms(self) -> list[tuple[int, str]]:
         """The signs and roles of the fields that add up to the mechanical strain, or else the total strain alone."""
         inelastic = [(1, each) for each in ("plastic strain", "creep strain") if self.has(each)]
-        whole = self.has("plastic strain") or not self.has("equivalent plastic strain")
+        parts_are_complete = self.has("plastic strain") or not self.has("equivalent plastic strain")
         if self.has("mechanical strain"):
             return [(1, "mechanical strain")]
         if self.has("total strain") and self.has("thermal strain"):
             return [(1, "total strain"), (-1, "thermal strain")]
-        if self.has("elastic strain") and (whole or not self.has("total strain")):
+        if self.has("elastic strain") and (parts_are_complete or not self.has("total strain")):
             return [(1, "elastic strain"), *inelastic]
         return [(1, "total strain")] if self.has("total strain") else []
 

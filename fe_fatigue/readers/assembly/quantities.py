@@ -1,4 +1,8 @@
-"""A step's stress, strain and temperature at the nodes, in the package's units."""
+"""A step's stress, strain and temperature at the nodes, in the package's units.
+
+Each is loaded in the same way: choose the field (`field_choice`), put its components in order (`components`), average
+it at the nodes (`averaging`) and convert its unit.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -14,14 +18,18 @@ from fe_fatigue.model.tensors import von_mises
 from fe_fatigue.readers.assembly import averaging, repeated_nodes
 from fe_fatigue.readers.assembly.components import Layout, is_engineering
 from fe_fatigue.readers.assembly.field_choice import Choice, no_stress, no_such_field
+from fe_fatigue.readers.assembly.gathering import with_tensors
 from fe_fatigue.readers.assessed_cells import Body
 from fe_fatigue.readers.base import Content, Field, VoigtField
-from fe_fatigue.readers.names import displacement_parts, width, with_tensors
+from fe_fatigue.readers.names import displacement_parts, width
 from fe_fatigue.readers.options import Options
 
 
 class Quantities:
-    """Settles at once which field is each step's stress. A doubt about any other is raised only when it is loaded."""
+    """Loaders for each step's quantities.
+
+    The stress's field is chosen at once. A doubt about any other field is raised only if that one is loaded.
+    """
 
     def __init__(self, content: Content, body: Body, options: Options) -> None:
         self._body, self._options, self._shear = body, options, content.shear_strain
@@ -40,13 +48,14 @@ class Quantities:
 
     @property
     def total_strain(self) -> bool:
+        """Whether the strain of some step may still hold thermal expansion."""
         totals = (choice.strain_terms() == [(1, "total strain")] for choice in self.choices)
         return self._options.strain_field is None and any(totals)
 
     def conventions(self, otherwise: Authority) -> Conventions:
-        """Those of the last step with stress. Where they cannot be settled for its strain, loading that will say so.
+        """How the last step with stress is read. If that is in doubt for its strain, loading the strain will say so.
 
-        `otherwise` is who answers for a default: the user does for arrays in memory, having built them.
+        `otherwise` is the authority for a default. For arrays in memory it is the user, who built them.
         """
         choice, stress = [pair for pair in zip(self.choices, self.stresses, strict=True) if pair[1]][-1]
         assert stress
@@ -72,6 +81,7 @@ class Quantities:
         return otherwise if strain.components in (4, 6) and not isinstance(strain, VoigtField) else "names"
 
     def _leading_strain(self, choice: Choice) -> Field | None:
+        """The field of the strain, or the first of those that add up to it."""
         if (name := self._options.strain_field) is not None:
             return choice.named(name, "strain_field")
         return choice.best(terms[0][1], "strain_field") if (terms := choice.strain_terms()) else None
@@ -101,57 +111,57 @@ class Quantities:
     def _layout(self, field: Field) -> Layout:
         return Layout(field, self._options.order, self._body.dimension)
 
-    def _shares(self, stress: Field) -> Iterator[averaging.Shares]:
-        return averaging.shares(stress, self._body, self.layouts[stress].tensors, self.local)
+    def _contributions(self, stress: Field) -> Iterator[averaging.Contributions]:
+        return averaging.contributions(stress, self._body, self.layouts[stress].tensors, self.local)
 
-    def _unrepeated(self, parts: Iterator[averaging.Shares]) -> Iterator[averaging.Shares]:
+    def _unrepeated(self, parts: Iterator[averaging.Contributions]) -> Iterator[averaging.Contributions]:
         return repeated_nodes.one_listing(parts, lambda: self._listings)
 
     @cached_property
     def _listings(self) -> Array:
         """Of a node that a table repeats, the listing with the largest stress in any step."""
-        every = (part for field in self.layouts for part in repeated_nodes.numbered(self._shares(field)))
+        every = (part for field in self.layouts for part in repeated_nodes.numbered(self._contributions(field)))
         return averaging.most_stressed(every, self._body)
 
     @cached_property
     def _owners(self) -> Array | None:
         """Where frames differ, a node follows one element through every step, so that its own frame never changes."""
-        every = (part for field in self.layouts for part in self._unrepeated(self._shares(field)))
+        every = (part for field in self.layouts for part in self._unrepeated(self._contributions(field)))
         return averaging.most_stressed(every, self._body) if self.local else None
 
-    def _megapascals(self, stress: Field, values: Array) -> Array:
+    def _in_mpa(self, stress: Field, values: Array) -> Array:
         units = self._options.units
         factor = replace(units, stress=stress.unit or units.stress).factor("stress")
         return values if factor == 1 else values * factor
 
     def _stress(self, field: Field) -> Array:
-        return self._megapascals(
-            field, averaging.mean(self._unrepeated(self._shares(field)), self._body, 6, self._owners)
+        return self._in_mpa(
+            field, averaging.mean(self._unrepeated(self._contributions(field)), self._body, 6, self._owners)
         )
 
     def _spread(self, field: Field) -> Array:
-        return self._megapascals(field, averaging.spread(self._unrepeated(self._shares(field)), self._body))
+        return self._in_mpa(field, averaging.spread(self._unrepeated(self._contributions(field)), self._body))
 
     def _strain_tensor(self, field: Field) -> Array:
         engineering = is_engineering(field, self._shear, self._options.shear)
         convert = partial(self._layout(field).tensors, engineering=engineering)
-        parts = self._unrepeated(averaging.shares(field, self._body, convert, self.local))
+        parts = self._unrepeated(averaging.contributions(field, self._body, convert, self.local))
         values = averaging.mean(parts, self._body, 6, self._owners)
         return values * self._options.strain_factor(field.unit)
 
     def _scalar(self, field: Field) -> Array:
         if width(field) != 1:
             raise InputError(f"'{field.name}' has {width(field)} components, where one is needed. Name another field.")
-        return averaging.mean(averaging.shares(field, self._body, partial(np.asarray, dtype=float)), self._body, 1)[
-            :, 0
-        ]
+        return averaging.mean(
+            averaging.contributions(field, self._body, partial(np.asarray, dtype=float)), self._body, 1
+        )[:, 0]
 
     def _strain(self, choice: Choice) -> Array:
         if (name := self._options.strain_field) is not None and (field := choice.named(name, "strain_field")):
             return self._strain_tensor(field)
         (_, first), *others = choice.strain_terms()
-        partly = first == "elastic strain" and not choice.has("plastic strain")
-        if partly and choice.has("equivalent plastic strain") and (self._plastic_strain(choice) > 0).any():
+        elastic_only = first == "elastic strain" and not choice.has("plastic strain")
+        if elastic_only and choice.has("equivalent plastic strain") and (self._plastic_strain(choice) > 0).any():
             raise InputError("it has yielded, but holds only the elastic strain tensor. Export the plastic one too.")
         strain = self._strain_tensor(choice.best(first, "strain_field"))
         for sign, role in others:  # A solver writes these only for the elements that can have them.
@@ -168,9 +178,9 @@ class Quantities:
         """Rotations, which follow the three translations, are left out."""
         columns, units = [], self._options.units
         for field in parts:
-            shares = averaging.shares(field, self._body, partial(np.asarray, dtype=float))
+            values = averaging.contributions(field, self._body, partial(np.asarray, dtype=float))
             factor = replace(units, length=field.unit or units.length).factor("length")
-            columns.append(factor * averaging.mean(shares, self._body, width(field)))
+            columns.append(factor * averaging.mean(values, self._body, width(field)))
         return np.column_stack([*columns, np.zeros(self._body.node_count)])[:, :3]
 
     def _temperature(self, choice: Choice) -> Array:

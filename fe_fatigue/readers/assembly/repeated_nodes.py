@@ -9,21 +9,21 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.readers.assembly.averaging import Shares
+from fe_fatigue.readers.assembly.averaging import Contributions
 
 
-def numbered(parts: Iterable[Shares]) -> Iterator[Shares]:
-    """The rows that name only a node, as one part. Its `givers` count each node's listings from 0."""
+def numbered(parts: Iterable[Contributions]) -> Iterator[Contributions]:
+    """The rows that name only a node, as one part. In place of `cells`, it counts each node's listings."""
     if not (rows := [part for part in parts if _names_only_nodes(part)]):
         return
     nodes = np.concatenate([np.asarray(part.nodes) for part in rows])
     order = np.argsort(nodes, kind="stable")
     listing = np.empty(len(nodes), np.int64)
     listing[order] = np.arange(len(nodes)) - np.searchsorted(nodes[order], nodes[order])
-    yield Shares(nodes, listing, np.concatenate([part.data for part in rows]))
+    yield Contributions(nodes, listing, np.concatenate([part.data for part in rows]))
 
 
-def one_listing(parts: Iterable[Shares], choose: Callable[[], Array]) -> Iterator[Shares]:
+def one_listing(parts: Iterable[Contributions], choose: Callable[[], Array]) -> Iterator[Contributions]:
     """The parts without the repeats. `choose` gives each node's listing, and is called only if there is a choice."""
     listed = []
     for part in parts:
@@ -38,8 +38,8 @@ def one_listing(parts: Iterable[Shares], choose: Callable[[], Array]) -> Iterato
             last = np.bincount(nodes)[nodes] - 1  # A step may list a node fewer times than another does.
             kept = listing == np.clip(choose()[nodes], 0, last)
             nodes, data = nodes[kept], data[kept]
-        yield Shares(nodes, np.zeros(len(nodes), np.int64), data)
+        yield Contributions(nodes, np.zeros(len(nodes), np.int64), data)
 
 
-def _names_only_nodes(part: Shares) -> bool:
-    return part.nodes is not None and part.givers is None
+def _names_only_nodes(part: Contributions) -> bool:
+    return part.nodes is not None and part.cells is None

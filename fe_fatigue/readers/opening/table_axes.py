@@ -22,7 +22,10 @@ _ABOUT_Z = Frame("C", np.zeros(3), np.eye(3))
 
 
 def apply_axes_key(results: Content, name: str, axes: str | None, has_deck: bool = False) -> None:
-    """A report may name a system that is the global one. A solver's own file that says local is seldom wrong."""
+    """Act on the job's `axes`. "global" overrules the file.
+
+    That earns a warning for a solver's own file, which is seldom wrong. A report may well name a system that is global.
+    """
     if axes == "deck" and not has_deck:
         raise InputError(
             '`axes` is "deck", which needs an Abaqus or Nastran deck as `file` and a table as `results`. Or remove it.'
@@ -56,6 +59,7 @@ class TableAxes:
             self.unknown = bool(np.any(table.local_frames)) or (mesh.local_frames if listing else False)
 
     def at_nodes(self, nodes: Array, cells: Array | None) -> Array | None:
+        """The axes at these nodes, or None where there is nothing to turn. `within` is the same inside cells."""
         if self._cylindrical:
             return _ABOUT_Z.axes_at(self._points[nodes])
         return self._deck_axes.at_nodes(nodes, cells) if self._deck_axes else None
@@ -80,9 +84,8 @@ class TableAxes:
 def _deck_axes(deck: Deck, table: Listing, cells: Array) -> DeckAxes | None:
     """None where all is in global axes."""
     orientations = np.array(deck.orientations)
-    if isinstance(
-        table.local_frames, np.ndarray
-    ):  # The table says which elements have local axes, and outranks the deck.
+    if isinstance(table.local_frames, np.ndarray):
+        # The table says which elements have local axes, and outranks the deck.
         local = np.zeros(len(orientations), bool)
         local[cells[table.local_frames & (cells >= 0)]] = True
         orientations[local & (orientations == GLOBAL)] = UNKNOWN

@@ -1,4 +1,8 @@
-"""Whether a wall bends in a way that its stress does not show."""
+"""Whether a wall bends in a way that its stress does not show.
+
+That happens in two ways. A shell that is exported as plane cells has only the stress of its mid-surface. And a single
+layer of solids, with one integration point each, has the same stress on both faces.
+"""
 
 from itertools import combinations
 
@@ -48,6 +52,7 @@ def _of_plane_cells(evidence: Evidence, normal: Array) -> Check:
 
 
 def _warps(points: Array, displacement: Array, normal: Array) -> bool:
+    """Whether the cells leave their plane by more than a rigid motion."""
     known = np.isfinite(displacement).all(axis=1)
     deflection, rigid = displacement[known] @ normal, np.column_stack([np.ones(known.sum()), points[known]])
     deflection = deflection - rigid @ np.linalg.lstsq(rigid, deflection, rcond=1e-9)[0]
@@ -55,7 +60,7 @@ def _warps(points: Array, displacement: Array, normal: Array) -> bool:
 
 
 def _of_solids(evidence: Evidence) -> Check:
-    """One layer of elements, with one stress each, gives both faces of a wall the same stress however it bends."""
+    """Looks for an edge whose ends have the same stress, although the displacements strain them differently."""
     if not evidence.displacement_strains:
         return Check(_SUBJECT, "not checked", "the file has no displacements")
     largest = np.linalg.norm(to_matrix(evidence.displacement_strains[0].values), axis=(1, 2)).max()

@@ -1,4 +1,7 @@
-"""At most a thousand cells of a model, with the gradients at their centres and the normals of their outer faces."""
+"""A sample of a model's cells, with the gradients within them and the normals of their outer faces.
+
+Half are the most stressed cells of a random draw, where a misreading matters. The other half are taken at random.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -20,7 +23,7 @@ class Block(NamedTuple):
 
     cell: CellType
     nodes: Array  # (cells, nodes of one) positions in `Sample.nodes`
-    slopes: Array  # (cells, 3, nodes of one): the shape functions' gradients at the centre
+    gradients: Array  # (cells, 3, nodes of one): the shape functions' gradients at the centre
 
 
 class Sample:
@@ -33,17 +36,17 @@ class Sample:
         self.mesh, self.blocks = mesh, list[Block]()
         if not mesh.dimension:
             drawn = _drawn(len(stress))
-            self.nodes = _chosen(drawn, von_mises(stress[drawn]))
+            self.nodes = _kept(drawn, von_mises(stress[drawn]))
             return
         drawn, levels = _drawn(len(mesh.cell_types)), np.zeros(len(mesh.cell_types))
         for _, cells, nodes in _by_type(mesh, drawn):
             levels[cells] = von_mises(stress[nodes]).max(axis=1)
-        groups = list(_by_type(mesh, _chosen(drawn, levels[drawn])))
+        groups = list(_by_type(mesh, _kept(drawn, levels[drawn])))
         self.nodes = np.unique(np.concatenate([np.empty(0, int), *(nodes.ravel() for _, _, nodes in groups)]))
         self._cells = np.concatenate([np.empty(0, int), *(cells for _, cells, _ in groups)])
         for cell, _, nodes in groups:
-            slopes = shape_gradients(cell, mesh.points[nodes], cell.centre)
-            self.blocks.append(Block(cell, np.searchsorted(self.nodes, nodes), slopes))
+            gradients = shape_gradients(cell, mesh.points[nodes], cell.centre)
+            self.blocks.append(Block(cell, np.searchsorted(self.nodes, nodes), gradients))
 
     @cached_property
     def points(self) -> Array:
@@ -61,19 +64,19 @@ class Sample:
         return np.concatenate([cell.shape(cell.centre[None])[0] @ values[nodes] for cell, nodes, _ in self.blocks])
 
     def centre_gradient(self, values: Array) -> Array:
-        """(cells, 3, columns)."""
-        return np.nan_to_num(np.concatenate([block.slopes @ values[block.nodes] for block in self.blocks]))
+        """The gradient of nodal values at each cell's centre, as (cells, 3, columns)."""
+        return np.nan_to_num(np.concatenate([block.gradients @ values[block.nodes] for block in self.blocks]))
 
     def at_corners(self, values: Array) -> Array:
         return values[self._corners]
 
     def corner_gradient(self, values: Array) -> Array:
-        """(corners, 3, columns). As in a solver, it is a mean over the cells at each."""
+        """The same at the corner nodes. As in a solver, it is a mean over the cells at each."""
         total, counts = np.zeros((len(self.nodes), 3, values.shape[1])), np.zeros(len(self.nodes))
         for cell, nodes, _ in self.blocks:
             for corner in range(cell.corners):
-                slopes = shape_gradients(cell, self.points[nodes], cell.nodes[corner])
-                np.add.at(total, nodes[:, corner], slopes @ values[nodes])
+                gradients = shape_gradients(cell, self.points[nodes], cell.nodes[corner])
+                np.add.at(total, nodes[:, corner], gradients @ values[nodes])
                 np.add.at(counts, nodes[:, corner], 1)
         return np.nan_to_num(total[self._corners] / counts[self._corners, None, None])
 
@@ -84,7 +87,7 @@ class Sample:
     @cached_property
     def sizes(self) -> Array:
         """Each cell's least width."""
-        return np.concatenate([1 / np.linalg.norm(block.slopes, axis=(1, 2)) for block in self.blocks])
+        return np.concatenate([1 / np.linalg.norm(block.gradients, axis=(1, 2)) for block in self.blocks])
 
     @cached_property
     def surface(self) -> tuple[Array, Array]:
@@ -101,26 +104,23 @@ class Sample:
         return np.concatenate(places), unit(np.concatenate(normals))
 
     def _outer_faces(self) -> Array:
-        """(cells, 6). Only the cells that touch the sample are searched for neighbours."""
+        """A mask (cells, 6) of the faces that have no neighbour. Only the cells beside the sample are searched."""
         from fe_fatigue.geometry.topology import BOUNDARY, topology  # It loads numba.
 
         mesh, sampled = self.mesh, np.zeros(len(self.mesh.points), bool)
         sampled[self.nodes] = True
         shared = np.add.reduceat(sampled[mesh.connectivity], mesh.offsets[:-1], dtype=np.int8)
-        near = np.flatnonzero(shared >= mesh.dimension)  # A face has at least that many corners.
-        sizes = mesh.offsets[near + 1] - mesh.offsets[near]
-        offsets = np.concatenate([[0], np.cumsum(sizes)])
-        places = np.repeat(mesh.offsets[near] - offsets[:-1], sizes) + np.arange(offsets[-1])
-        patch = Mesh(mesh.points, mesh.node_ids, mesh.cell_types[near], offsets, mesh.connectivity[places])
-        return topology(patch).neighbours[np.searchsorted(near, self._cells)] == BOUNDARY
+        near = shared >= mesh.dimension  # A face has at least that many corners.
+        neighbours = topology(mesh.only(near)).neighbours
+        return neighbours[np.searchsorted(np.flatnonzero(near), self._cells)] == BOUNDARY
 
 
 def _drawn(count: int) -> Array:
-    """In a random order, which is the same in every run."""
+    """Some of `count` positions, in a random order that is the same in every run."""
     return np.random.default_rng(0).choice(count, min(count, _DRAWN), replace=False)
 
 
-def _chosen(drawn: Array, levels: Array) -> Array:
+def _kept(drawn: Array, levels: Array) -> Array:
     drawn, levels = drawn[np.isfinite(levels)], levels[np.isfinite(levels)]
     return np.union1d(drawn[:_KEPT], drawn[np.argsort(-levels)[:_KEPT]])
 
@@ -133,12 +133,12 @@ def _by_type(mesh: Mesh, cells: Array) -> Iterator[tuple[CellType, Array, Array]
 
 
 def _derivatives(cell: CellType, natural: Array) -> Array:
-    """A little towards the centre, since an apex or a collapsed edge has none."""
+    """The shape functions' derivatives, taken a little towards the centre: an apex or collapsed edge has none."""
     return cell.derivatives((natural + 1e-3 * (cell.centre - natural))[None])[0]
 
 
 def natural_gradients(cell: CellType, points: Array, natural: Array) -> Array:
-    """(cells, 3, 3), with a column for each natural coordinate, at one place in each cell."""
+    """The inverse Jacobian (cells, 3, 3) at one place in each cell. Its columns are the natural coordinates."""
     tangents = _derivatives(cell, natural) @ points
     first, second, third = tangents.transpose(1, 0, 2)
     third = third if cell.dimension == 3 else np.cross(first, second)
@@ -148,7 +148,7 @@ def natural_gradients(cell: CellType, points: Array, natural: Array) -> Array:
 
 
 def shape_gradients(cell: CellType, points: Array, natural: Array) -> Array:
-    """(cells, 3, nodes of one), at one place in each cell."""
+    """The shape functions' gradients (cells, 3, nodes of one) at one place in each cell."""
     return natural_gradients(cell, points, natural) @ _derivatives(cell, natural)
 
 

@@ -1,8 +1,14 @@
 """Runs every check on a model, whatever its format.
 
-A result carries its own evidence: free surfaces have no shear traction, the stress is in equilibrium and follows the
-strain, and the strain follows the displacement. Each check uses what the file has of these, at a sample of its cells.
-It never changes how the file is read. It says which key would.
+A result carries its own evidence. A free surface has no shear traction, the stress is in equilibrium and follows the
+strain, and the strain follows the displacement. A file that is misread breaks these laws. For each step:
+
+1. `sample` picks up to a thousand cells, so that the cost hardly depends on the size of the model.
+2. `laws` writes each law as a residual on those cells, as far as the file has the fields for it.
+3. `component_order`, `axes` and `strains` each propose other readings of the same numbers, and `verdicts` decides
+   which reading obeys the laws best. `bending` looks for a wall whose stress lacks its bending.
+
+A check never changes how the file is read. Its warning names the key that would.
 """
 
 from collections.abc import Mapping
@@ -12,8 +18,9 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.solution import Quantity, Solution
+from fe_fatigue.readers.physics.axes import check_axes
 from fe_fatigue.readers.physics.bending import check_bending
-from fe_fatigue.readers.physics.component_order import check_axes, check_order, reordered
+from fe_fatigue.readers.physics.component_order import check_order, reordered
 from fe_fatigue.readers.physics.laws import Evidence
 from fe_fatigue.readers.physics.sample import Sample
 from fe_fatigue.readers.physics.strains import SHEAR, THERMAL, check_shear, check_thermal
@@ -24,7 +31,10 @@ _PRECEDENCE = ("failed", "passed", "not checked")
 
 
 def check_physics(model: Solution, states: Mapping[int, Array]) -> list[Check]:
-    """One finding on each subject, from some steps. Each state is (nodes, 6), or 12 wide with the strain."""
+    """One finding on each subject. A failure in any step outranks a pass, and a pass outranks "not checked".
+
+    `states` has an array for each step: (nodes, 6) of stress, or (nodes, 12) with the strain beside it.
+    """
     checks = []
     for step, state in states.items():
         with np.errstate(all="ignore"):
@@ -58,11 +68,11 @@ def _of_step(model: Solution, step: int, state: Array) -> list[Check]:
     strain: Array | None = state[sample.nodes, 6:]
     if not (np.isfinite(state[sample.nodes]).all() and np.any(strain)):
         strain = None
-    order, fitting = check_order(evidence, conventions)
-    if fitting:  # The other checks go on as if that were mended, so that one fault gives one warning.
-        mended = reordered(evidence.stress, conventions.order, fitting)
+    order, right_order = check_order(evidence, conventions)
+    if right_order:  # The other checks go on as if that were mended, so that one fault gives one warning.
+        mended = reordered(evidence.stress, conventions.order, right_order)
         evidence = Evidence(sample, mended, displacement, comparable=True)
-        strain = None if strain is None else reordered(strain, conventions.order, fitting)
+        strain = None if strain is None else reordered(strain, conventions.order, right_order)
     checks = [order, check_axes(evidence, strain, model.options.get("axes") == "global"), check_bending(evidence)]
     if strain is None:
         return checks + [Check(each, "not checked", "no strain was read") for each in (SHEAR, THERMAL)]

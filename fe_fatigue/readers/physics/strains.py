@@ -1,4 +1,8 @@
-"""Whether the strain's shears were read by the right convention, and whether it holds thermal expansion."""
+"""Whether the strain's shears were read by the right convention, and whether it holds thermal expansion.
+
+Shears that are twice or half what they should be turn the strain away from the stress, and from the strain that the
+displacements give. Thermal expansion shows as a change of volume that the mean stress is too small to cause.
+"""
 
 from functools import partial
 
@@ -23,7 +27,7 @@ def check_shear(evidence: Evidence, strain: Array, conventions: Conventions) -> 
     rival = strain * np.repeat([1, 2 if conventions.engineering else 0.5], 3)
     if np.abs(strain[:, 3:]).max() <= NEGLIGIBLE * np.abs(strain).max():
         return Check(SHEAR, "not checked", "there is next to no shear strain")
-    laws = [Law("the stress", lambda each: weights(strain) * evidence.across(each, evidence.stress))]
+    laws = [Law("the stress", lambda each: weights(strain) * evidence.not_parallel(each, evidence.stress))]
     laws += [Law(DISPLACEMENTS, partial(_difference, evidence, each)) for each in evidence.displacement_strains]
     found = ruling(laws, strain, rival)
     if found.for_rival:
@@ -43,7 +47,7 @@ def check_shear(evidence: Evidence, strain: Array, conventions: Conventions) -> 
 
 
 def _difference(evidence: Evidence, expected: Strain, strain: Array) -> Array:
-    return weights(expected.values) * evidence.distortion(expected.at(strain) - expected.values)
+    return weights(expected.values) * evidence.deviator(expected.at(strain) - expected.values)
 
 
 def check_thermal(stress: Array, strain: Array) -> Check:
@@ -51,20 +55,26 @@ def check_thermal(stress: Array, strain: Array) -> Check:
 
     The tensors are rows of finite numbers. No material constant is needed.
     """
-    swelling, pressure = trace(strain) / 3, trace(stress) / 3
+    mean_strain, mean_stress = trace(strain) / 3, trace(stress) / 3
     sizes = np.abs(strain).max(axis=1)
-    # The most that the mean stress can change the volume: by the lowest Poisson's ratio, and the softer of the node's
-    # own secant shear modulus and the model's typical one.
-    loaded = von_mises(stress) > 0.1 * np.abs(stress).max(axis=1).mean()
-    compliance = np.where(loaded, von_mises(strain) / np.where(loaded, von_mises(stress), 1), 0)
-    typical = np.median(compliance[loaded]) if loaded.any() else _SOFTEST
-    most = pressure * np.maximum(compliance, typical) * (1 - 2 * _LOWEST_POISSON) / (1 + _LOWEST_POISSON)
-    excess = np.abs(swelling - np.clip(swelling, np.minimum(most, 0), np.maximum(most, 0)))
+    most = _largest_mean_strain(stress, strain)
+    excess = np.abs(mean_strain - np.clip(mean_strain, np.minimum(most, 0), np.maximum(most, 0)))
     if excess.sum() > _UNEXPLAINED * sizes.sum():
         return Check(THERMAL, "failed", "the strain has a change of volume that the stress cannot explain")
     # Under one stress everywhere, an expansion would pass for another Poisson's ratio.
-    if np.ptp(pressure) > 0.1 * np.abs(stress).max():
-        slope = swelling @ pressure / (pressure @ pressure)
-        if np.abs(swelling - slope * pressure).max() < NEGLIGIBLE * sizes.max():
+    if np.ptp(mean_stress) > 0.1 * np.abs(stress).max():
+        slope = mean_strain @ mean_stress / (mean_stress @ mean_stress)
+        if np.abs(mean_strain - slope * mean_stress).max() < NEGLIGIBLE * sizes.max():
             return Check(THERMAL, "passed", "the change of volume is in proportion to the mean stress")
     return Check(THERMAL, "not checked", "only the material's elastic constants can settle it")
+
+
+def _largest_mean_strain(stress: Array, strain: Array) -> Array:
+    """The most that each mean stress could cause.
+
+    That takes the lowest Poisson's ratio, and the softer of the node's own secant shear modulus and the typical one.
+    """
+    loaded = von_mises(stress) > 0.1 * np.abs(stress).max(axis=1).mean()
+    compliance = np.where(loaded, von_mises(strain) / np.where(loaded, von_mises(stress), 1), 0)  # 1 / 2G
+    typical = np.median(compliance[loaded]) if loaded.any() else _SOFTEST
+    return trace(stress) / 3 * np.maximum(compliance, typical) * (1 - 2 * _LOWEST_POISSON) / (1 + _LOWEST_POISSON)

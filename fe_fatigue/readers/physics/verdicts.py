@@ -35,7 +35,7 @@ class Law(NamedTuple):
 
 
 class Ruling(NamedTuple):
-    """The laws that decide for each reading. None is for the rival if any leans against it."""
+    """The names of the laws that decide for the reading that was taken, and of those that decide for its rival."""
 
     for_taken: list[str]
     for_rival: list[str]
@@ -49,19 +49,24 @@ def rms(residual: Array) -> float:
 
 
 def ruling(laws: Iterable[Law], taken: Array, rival: Array) -> Ruling:
-    for_taken, for_rival, misfit, disputed, suspect = [], [], 1.0, False, False
+    """Set two readings of the tensors against each other. The rival cannot win if any law leans against it."""
+    for_taken, for_rival = [], []
+    misfit, disputed, suspect = 1.0, False, False
     for law in laws:
-        first, second = _where_it_holds(law, taken, rival)
-        if (difference := rms(first - second)) > _LEAST_DIFFERENCE:
-            score = (rms(first) ** 2 - rms(second) ** 2) / difference**2
-            disputed |= score < 0
-            if score < -_DECISIVE:
-                for_taken.append(law.name)
-            elif score > _DECISIVE:
-                suspect = True
-                if rms(second) < _EXPLAINED * rms(first) and rms(first) > _LEAST_FAULT:
-                    for_rival.append(law.name)
-                    misfit = min(misfit, rms(second) / rms(first))
+        of_taken, of_rival = _where_it_holds(law, taken, rival)
+        difference = rms(of_taken - of_rival)
+        if not difference > _LEAST_DIFFERENCE:
+            continue
+        taken_error, rival_error = rms(of_taken), rms(of_rival)
+        score = (taken_error**2 - rival_error**2) / difference**2
+        disputed |= score < 0
+        if score < -_DECISIVE:
+            for_taken.append(law.name)
+        elif score > _DECISIVE:
+            suspect = True
+            if rival_error < _EXPLAINED * taken_error and taken_error > _LEAST_FAULT:
+                for_rival.append(law.name)
+                misfit = min(misfit, rival_error / taken_error)
     return Ruling(for_taken, [] if disputed else for_rival, misfit, suspect)
 
 
@@ -69,10 +74,10 @@ def _where_it_holds(law: Law, taken: Array, rival: Array) -> tuple[Array, Array]
     """Both residuals, less the law's share of exceptions: the places where even the better reading fits worst."""
     first, second = law.residual(taken), law.residual(rival)
     better = np.minimum(np.linalg.norm(first, axis=1), np.linalg.norm(second, axis=1))
-    telling = np.linalg.norm(first - second, axis=1) > _LEAST_DIFFERENCE
-    if not (law.exceptions and telling.any()):
+    differing = np.linalg.norm(first - second, axis=1) > _LEAST_DIFFERENCE
+    if not (law.exceptions and differing.any()):
         return first, second
-    kept = better <= np.quantile(better[telling], 1 - law.exceptions)
+    kept = better <= np.quantile(better[differing], 1 - law.exceptions)
     return first[kept], second[kept]
 
 
