@@ -13,6 +13,7 @@ from fe_fatigue.model.cells import BY_NAME
 from fe_fatigue.readers.base import Cells, Content, Field, State, Values
 from fe_fatigue.readers.formats.hdf5 import SUFFIXES, Hdf5Reader, text
 from fe_fatigue.readers.formats.netcdf import CLASSIC, Variable, variables
+from fe_fatigue.readers.formats.node_orders import BRICK20, WEDGE15
 from fe_fatigue.readers.refusals import MAX_STEPS, check_claim, damaged
 
 # The largest type that fits is taken: any further nodes are bubbles, on the faces or inside.
@@ -24,15 +25,13 @@ _TYPES = {
     "WED": ("wedge18", "wedge15", "wedge"),
     "HEX": ("hexahedron27", "hexahedron20", "hexahedron"),
 }
-_BRICK = [*range(12), 16, 17, 18, 19, 12, 13, 14, 15]
-_WEDGE = [*range(9), 12, 13, 14, 9, 10, 11]
 _ORDERS = {
-    "hexahedron20": _BRICK,
-    "hexahedron27": [*_BRICK, 23, 24, 25, 26, 21, 22, 20],
-    "wedge15": _WEDGE,
-    "wedge18": [*_WEDGE, 15, 16, 17],
+    "hexahedron20": BRICK20,
+    "hexahedron27": [*BRICK20, 23, 24, 25, 26, 21, 22, 20],
+    "wedge15": WEDGE15,
+    "wedge18": [*WEDGE15, 15, 16, 17],
 }
-_UNWRITTEN = 9.969209968386869e36
+_UNWRITTEN = 9.969209968386869e36  # netCDF's fill value.
 
 
 class Exodus(Hdf5Reader):

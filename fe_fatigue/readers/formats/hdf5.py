@@ -1,6 +1,6 @@
 """What the HDF5 formats share: they are told apart by content, and no dataset is trusted to be what it claims."""
 
-from math import prod
+from math import ceil, prod
 from pathlib import Path
 from typing import Any
 
@@ -45,11 +45,13 @@ def stored(dataset: Any, rows: Any = ()) -> Array:
     filtered = dataset.id.get_create_plist().get_nfilters()
     room = min(size, dataset.file.id.get_filesize()) * (MAX_COMPRESSION if filtered else 1)
     check_claim(claimed, f"bytes in {dataset.name}", room, np.inf)
-    if filtered and dataset.id.get_num_chunks() < prod(
-        -(-a // b) for a, b in zip(dataset.shape, dataset.chunks, strict=True)
-    ):
+    if filtered and dataset.id.get_num_chunks() < _chunks_needed(dataset):
         raise damaged(f"a part of {dataset.name} was never written")
     return np.asarray(dataset[rows])
+
+
+def _chunks_needed(dataset: Any) -> int:
+    return prod(ceil(length / chunk) for length, chunk in zip(dataset.shape, dataset.chunks, strict=True))
 
 
 def fetch(path: Path, name: str, rows: Any = ()) -> Array:

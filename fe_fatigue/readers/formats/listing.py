@@ -56,7 +56,10 @@ class Sheet:
 
 @dataclass(eq=False)
 class Listing(Content):
-    """Its cells have numbers but no nodes. The labels are each part's positions and own numbers."""
+    """A table's content. Its points are NaN unless it has coordinates, and its cells have numbers but no nodes.
+
+    For each part, the labels are the positions of its nodes or cells, and the part's own numbers for them.
+    """
 
     node_labels: dict[str, tuple[Array, Array]] = field(default_factory=dict)
     cell_labels: dict[str, tuple[Array, Array]] = field(default_factory=dict)
@@ -69,6 +72,8 @@ class Listing(Content):
 
 
 class _Labels:
+    """Gives each node, or each element, of a table a position and a number that no other part uses."""
+
     def __init__(self, runs: list[tuple[str, Array | None]]) -> None:
         grouped = defaultdict(list)
         for part, numbers in runs:
@@ -97,33 +102,40 @@ def listing(sheets: list[Sheet]) -> Listing:
     count = len(cells.numbers)
     content.cells = Cells(np.zeros(count, np.uint8), np.zeros(count + 1, np.int64))
     content.node_labels, content.cell_labels, content.unjoined = nodes.parts, cells.parts, renumbered(nodes.shifts)
-    for sheet in (sheet for sheet in sheets if sheet.runs):
-        parts: dict[tuple[Heading, Location], list[Values]] = defaultdict(list)
-        for rows in sheet.runs:
-            at, within = nodes.positions(rows.part, rows.nodes), cells.positions(rows.part, rows.elements)
-            ends = np.cumsum([heading.width for heading in rows.headings])
-            for heading, data in zip(rows.headings, np.split(rows.data, ends[:-1], axis=1), strict=True):
-                parts[heading, rows.location] += _values(rows, data, at, within)
-        fields = []
-        for (heading, location), values in parts.items():
-            if (
-                location == "node"
-                and np.bincount(np.concatenate([np.asarray(each.nodes) for each in values])).max() > 1
-            ):
-                location = "element-node"
-                content.warnings.append(
-                    "Some nodes are listed more than once in a step, as they are where bodies meet. "
-                    "Each keeps the listing with its largest stress. List one body at a time to assess them all."
-                )
-            names = heading.components or heading.width
-            fields.append(
-                Field(heading.name, location, partial(list, values), names, heading.assumed, unit=heading.unit)
-            )
-        content.states.append(State(sheet.label, fields, sheet.time, sheet.modal))
+    for sheet in sheets:
+        if sheet.runs:
+            fields = _fields(sheet, nodes, cells, content.warnings)
+            content.states.append(State(sheet.label, fields, sheet.time, sheet.modal))
     return content
 
 
+def _fields(sheet: Sheet, nodes: _Labels, cells: _Labels, warnings: list[str]) -> list[Field]:
+    """A field for each heading, from all the runs of rows that have it."""
+    parts: dict[tuple[Heading, Location], list[Values]] = defaultdict(list)
+    for rows in sheet.runs:
+        at_nodes, in_cells = nodes.positions(rows.part, rows.nodes), cells.positions(rows.part, rows.elements)
+        ends = np.cumsum([heading.width for heading in rows.headings])
+        for heading, data in zip(rows.headings, np.split(rows.data, ends[:-1], axis=1), strict=True):
+            parts[heading, rows.location] += _values(rows, data, at_nodes, in_cells)
+    fields = []
+    for (heading, location), values in parts.items():
+        if location == "node" and _repeats_a_node(values):
+            location = "element-node"
+            warnings.append(
+                "Some nodes are listed more than once in a step, as they are where bodies meet. "
+                "Each keeps the listing with its largest stress. List one body at a time to assess them all."
+            )
+        names = heading.components or heading.width
+        fields.append(Field(heading.name, location, partial(list, values), names, heading.assumed, unit=heading.unit))
+    return fields
+
+
+def _repeats_a_node(values: list[Values]) -> bool:
+    return bool(np.bincount(np.concatenate([np.asarray(each.nodes) for each in values])).max() > 1)
+
+
 def _values(rows: Rows, data: Array, nodes: Array | None, cells: Array | None) -> list[Values]:
+    """Rows at integration points are gathered by element, with a part for each number of points."""
     if rows.location != "integration-point":
         return [Values(data, nodes, cells)]
     assert cells is not None and rows.points is not None
@@ -138,7 +150,7 @@ def _values(rows: Rows, data: Array, nodes: Array | None, cells: Array | None) -
 
 
 def check_ending(text: str, row: re.Pattern[str]) -> None:
-    """Columns are aligned to the right, so a cut often leaves nothing of a row but its leading spaces."""
+    """Refuse a text that stops within a row. Columns are aligned right, so a cut often leaves only spaces."""
     *_, before, last = f"\n{text[-4096:]}".split("\n")
     if last.isspace() and (row.match(before) or re.match(r"\s*NODE +[A-Z]|-{9}", before)):
         raise damaged("its last row is unfinished")

@@ -11,11 +11,12 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.units import unit_named
 from fe_fatigue.readers.base import Content, Reader
-from fe_fatigue.readers.formats.listing import Heading, Rows, Sheet, listing, whole_numbers
+from fe_fatigue.readers.formats.listing import Heading, Listing, Rows, Sheet, listing, whole_numbers
 from fe_fatigue.readers.names import ROLES, may_be_stress, word
 from fe_fatigue.tables import Column, Table, read_table
 from fe_fatigue.tables.cells import is_number, name_and_unit
 
+_Groups = dict[tuple[tuple[str, ...], str], list[int]]  # The rows of each step and part.
 _KEYS = {
     "nodes": r"(node|grid|point)s?(id|label|number|num|no|nr)?|nid|id",
     "elements": r"(element|elem)s?(id|label|number|num|no|nr)?|eid",
@@ -45,7 +46,7 @@ class Csv(Reader):
 
     def read(self, path: Path) -> Content:
         table = read_table(path)
-        keys, values = _sorted(table)
+        keys, values = _key_and_result_columns(table)
         if len(keys["section"]) and len(set(table.texts(keys["section"][0]))) > 1:
             raise InputError("it lists several section points of shells. Export one at a time.")
         labels = {
@@ -56,12 +57,7 @@ class Csv(Reader):
         if not labels and not (keys["x"] and keys["y"]):
             raise InputError("it has no column of node numbers. Head that column `node`.")
         headings, data = _results(table, values)
-        steps = list(zip(*map(table.texts, keys["step"]), strict=True)) or [()] * len(table)
-        groups = defaultdict(list)
-        for row, pair in enumerate(
-            zip(steps, table.texts(keys["part"][0]) if keys["part"] else [""] * len(table), strict=True)
-        ):
-            groups[pair].append(row)
+        groups = _rows_by_step_and_part(table, keys)
         sheets: dict[tuple[str, ...], Sheet] = {}
         for (step, part), rows in _in_order(groups, table, keys["step"]):
             own = {key: each[rows] for key, each in labels.items()} or {"nodes": np.arange(1, len(rows) + 1)}
@@ -70,18 +66,35 @@ class Csv(Reader):
         content = listing(list(sheets.values()))
         content.shear_strain, content.numbered = "unknown", bool(labels)
         content.warnings += table.warnings + _unknown_unit(table, values)
-        for (_, part), rows in groups.items() if keys["x"] and content.node_labels else ():
-            places, known = content.node_labels[part.upper()]
-            at = places[np.searchsorted(known, labels["nodes"][rows])] if labels else places[: len(rows)]
-            for place, axis in enumerate("xyz"):
-                content.points[at, place] = table.numbers(keys[axis][0])[rows] if keys[axis] else 0
+        if keys["x"] and content.node_labels:
+            _fill_coordinates(content, table, keys, groups, labels.get("nodes"))
         content.length_units = {column.unit for axis in "xyz" for column in keys[axis][:1] if column.unit}
         content.length_units = content.length_units or {_stated(table, _LENGTH_UNIT)} - {""}
         content.local_frames = _stated(table, _REFERENCE).upper() not in ("", "N/A")
         return content
 
 
-def _in_order(groups: dict[Any, list[int]], table: Table, steps: list[Column]) -> list[tuple[Any, list[int]]]:
+def _rows_by_step_and_part(table: Table, keys: dict[str, list[Column]]) -> _Groups:
+    steps = list(zip(*map(table.texts, keys["step"]), strict=True)) or [()] * len(table)
+    parts = table.texts(keys["part"][0]) if keys["part"] else [""] * len(table)
+    groups = defaultdict(list)
+    for row, step_and_part in enumerate(zip(steps, parts, strict=True)):
+        groups[step_and_part].append(row)
+    return groups
+
+
+def _fill_coordinates(
+    content: Listing, table: Table, keys: dict[str, list[Column]], groups: _Groups, nodes: Array | None
+) -> None:
+    """`nodes` has each row's node number. Without it, the rows of each step are the nodes in order."""
+    for (_, part), rows in groups.items():
+        places, known = content.node_labels[part.upper()]
+        at = places[: len(rows)] if nodes is None else places[np.searchsorted(known, nodes[rows])]
+        for place, axis in enumerate("xyz"):
+            content.points[at, place] = table.numbers(keys[axis][0])[rows] if keys[axis] else 0
+
+
+def _in_order(groups: _Groups, table: Table, steps: list[Column]) -> list[tuple[Any, list[int]]]:
     """By the step's number or time, where one column gives that; or else as they stand."""
     if len(steps) != 1 or not all(is_number(step[0]) for step, _ in groups):
         return list(groups.items())
@@ -89,7 +102,7 @@ def _in_order(groups: dict[Any, list[int]], table: Table, steps: list[Column]) -
     return sorted(groups.items(), key=lambda group: numbers[group[1][0]])
 
 
-def _sorted(table: Table) -> tuple[dict[str, list[Column]], list[Column]]:
+def _key_and_result_columns(table: Table) -> tuple[dict[str, list[Column]], list[Column]]:
     """The columns that say where a row belongs, and the others."""
     keys: dict[str, list[Column]] = {key: [] for key in _KEYS}
     values: list[Column] = []
@@ -113,24 +126,30 @@ def _results(table: Table, columns: list[Column]) -> tuple[list[Heading], Array]
     groups: dict[str, list[tuple[Column, Array]]] = defaultdict(list)
     for column in columns:
         name = _name_and_unit(table, column)[0]
-        counted = re.fullmatch(r"(.*[:_\[])\d\]?", name)
+        numbered_column = re.fullmatch(r"(.*[:_\[])\d\]?", name)
         try:
             values = _values(table, column)
         except InputError:
             is_result = ROLES.get(word(column.name)) not in (None, "displacement")
-            if may_be_stress(column.name) or not column.header or is_result or counted:
+            if may_be_stress(column.name) or not column.header or is_result or numbered_column:
                 raise
             continue  # Words, such as the material's name.
         if may_be_stress(column.name) and np.isnan(values).all():
             raise InputError(f"its column '{column.name}' is empty. Fill it in; write 0 for a component that is zero.")
-        groups["stress_" if not column.header else counted[1] if counted else name].append((column, values))
+        if not column.header:
+            name = "stress_"
+        elif numbered_column:
+            name = numbered_column[1]
+        groups[name].append((column, values))
     headings = []
     for name, members in groups.items():
         if len(members) > 1 and name[-1] not in ":_[":
             raise InputError(f"it has {len(members)} columns named '{name}'. Keep one step's, or add a column `step`.")
         whole_name, unit = _name_and_unit(table, members[0][0])
-        name, assumed = (name[:-1], name[-1] != ":") if len(members) > 1 else (whole_name, False)
-        headings.append(Heading(name, len(members), assumed=assumed, unit=unit))
+        if len(members) > 1:
+            headings.append(Heading(name[:-1], len(members), assumed=name[-1] != ":", unit=unit))
+        else:
+            headings.append(Heading(whole_name, unit=unit))
     if not headings:
         raise InputError(
             "it has no columns of results. Add the stress components, headed sxx, syy, szz, sxy, syz, sxz."

@@ -15,7 +15,8 @@ ONE_POINT = (
 def cell_type(name: str) -> CellType | None:
     """None for a beam, a connector or the like."""
     found = _SOLID.match(name) or _PLANE.match(name)
-    size, dimension = (6 if name == "STRI65" else int(found[1])) if found else 0, 3 if "C3D" in name else 2
+    size = int(found[1]) if found else 0  # STRI65 has 6 nodes.
+    dimension = 3 if "C3D" in name else 2
     for cell in CELL_TYPES.values():
         if (cell.dimension, len(cell.nodes)) == (dimension, size) and size not in (13, 18, 27):
             return cell

@@ -1,4 +1,8 @@
-"""The mesh of an Abaqus or CalculiX input deck: flat, or in parts and instances."""
+"""The mesh of an Abaqus or CalculiX input deck: flat, or in parts and instances.
+
+Each keyword is added to the part that it stands in. An instance is a copy of its part, moved into place, and the
+instances are then joined into one mesh (`parts`). Sections give the elements their materials and orientations.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -36,29 +40,7 @@ class Inp(Reader):
 
     def read(self, path: Path) -> Content:
         files: list[Path] = []
-        top, parts, instances = _Part(), dict[str, _Part](), dict[str, tuple[_Part, list[str]]]()
-        current, materials = top, list[str]()
-        for keyword, options, lines in _keywords(deck_lines(path, _INCLUDE, files)):
-            if keyword == "PART":
-                current = parts[options["NAME"]] = _Part()
-            elif keyword == "INSTANCE":
-                if options.get("PART") not in parts:
-                    raise InputError(
-                        f"its instance {options.get('NAME')} is not of a part in the deck, as an imported one is not. "
-                        "Export the mesh with the results, by export_odb.py."
-                    )
-                current = parts[options["PART"]].copy()
-                instances[options["NAME"]] = current, lines
-            elif keyword in ("ENDPART", "ENDINSTANCE"):
-                current = top
-            elif keyword in ("NSET", "ELSET") and "INSTANCE" in options:
-                instances[options["INSTANCE"]][0].add(keyword, options, lines, materials)
-            else:
-                current.add(keyword, options, lines, materials)
-        if current is not top:
-            raise damaged("it ends within a part or an instance")
-        if parts and not instances:
-            raise InputError("it has parts, but no instance of them. Give the whole deck that was solved.")
+        top, instances = _parse(deck_lines(path, _INCLUDE, files))
         placed = dict(instances)
         if top.blocks or not instances:  # Otherwise its nodes are only reference points.
             placed[""] = top, []
@@ -72,7 +54,36 @@ class Inp(Reader):
         return content
 
 
+def _parse(deck: Iterator[str]) -> tuple["_Part", dict[str, tuple["_Part", list[str]]]]:
+    """What stands outside any part; and for each instance, its part and the lines that place it."""
+    top, parts, instances = _Part(), dict[str, _Part](), dict[str, tuple[_Part, list[str]]]()
+    current, materials = top, list[str]()
+    for keyword, options, lines in _keywords(deck):
+        if keyword == "PART":
+            current = parts[options["NAME"]] = _Part()
+        elif keyword == "INSTANCE":
+            if options.get("PART") not in parts:
+                raise InputError(
+                    f"its instance {options.get('NAME')} is not of a part in the deck, as an imported one is not. "
+                    "Export the mesh with the results, by export_odb.py."
+                )
+            current = parts[options["PART"]].copy()
+            instances[options["NAME"]] = current, lines
+        elif keyword in ("ENDPART", "ENDINSTANCE"):
+            current = top
+        elif keyword in ("NSET", "ELSET") and "INSTANCE" in options:
+            instances[options["INSTANCE"]][0].add(keyword, options, lines, materials)
+        else:
+            current.add(keyword, options, lines, materials)
+    if current is not top:
+        raise damaged("it ends within a part or an instance")
+    if parts and not instances:
+        raise InputError("it has parts, but no instance of them. Give the whole deck that was solved.")
+    return top, instances
+
+
 def _keywords(lines: Iterator[str]) -> Iterator[tuple[str, dict[str, str], list[str]]]:
+    """Each keyword, with its options and its lines of data."""
     head, data = "", list[str]()
     for line in (*map(str.strip, lines), "*END"):
         if line[:1] != "*":
@@ -141,10 +152,8 @@ class _Part:
             words = [word for each in line.upper().split(",") if (word := each.strip(' \t"'))]
             if generate:
                 first, last, step = [*map(int, words), 1][:3]
-                known = [
-                    rows[:, 0] for rows in (self.nodes if keyword == "NSET" else (rows for _, rows in self.blocks))
-                ]
-                for each in known:  # The range may be far larger than the mesh.
+                tables = self.nodes if keyword == "NSET" else [rows for _, rows in self.blocks]
+                for each in (rows[:, 0] for rows in tables):  # The range may be far larger than the mesh.
                     yield each[(each >= first) & (each <= last) & ((each - first) % step == 0)].astype(np.int64)
             else:
                 yield np.array([word for word in words if word.isdecimal()], np.int64)
@@ -181,11 +190,9 @@ class _Frames:
         if not name:
             return GLOBAL
         owner, placement = (part, placement) if name in part.orientations else (self._top, [])
-        frame = (
-            owner.orientations[name].frame(owner.locate, partial(_placed, placement))
-            if name in owner.orientations
-            else None
-        )
+        if name not in owner.orientations:
+            return UNKNOWN
+        frame = owner.orientations[name].frame(owner.locate, partial(_placed, placement))
         if frame is None:
             return UNKNOWN
         # Frames are the same if they have the same axes at a few points that no model would favour.

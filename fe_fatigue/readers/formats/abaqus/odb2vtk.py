@@ -20,7 +20,7 @@ _POINTS = "_IntegrationPoints"
 
 
 def interpreted(content: Content, fields: list[Field]) -> list[Field]:
-    """The fields, arranged; and what they say of the file's axes and strains is noted in `content`."""
+    """The same as `arranged`. It also notes in `content` what the fields show of the file's axes and strains."""
     if any(field.name.endswith((_POINTS, "_Centroid")) and field.location == "element" for field in fields):
         content.shear_strain = "engineering"
     for field in fields:
@@ -30,6 +30,7 @@ def interpreted(content: Content, fields: list[Field]) -> list[Field]:
 
 
 def arranged(content: Content, fields: list[Field]) -> list[Field]:
+    """The fields, with those that hold several integration points side by side marked as such."""
     named = {field.name: field for field in fields}
     stress = named.get("S" + _POINTS)
     result = []
@@ -44,6 +45,7 @@ def arranged(content: Content, fields: list[Field]) -> list[Field]:
 
 
 def _per_point(field: Field, named: dict[str, Field]) -> int:
+    """How many components the field has at each point."""
     if centroid := named.get(field.name.removesuffix(_POINTS) + "_Centroid"):
         return width(centroid)
     return field.components if isinstance(field.components, int) else len(set(field.components))
@@ -52,10 +54,9 @@ def _per_point(field: Field, named: dict[str, Field]) -> int:
 def _values(cells: Cells, field: Field, columns: int, stress: Field, stress_columns: int) -> list[Values]:
     """The stress tells how many points each element has, as a plastic strain may well be zero at some."""
     data = np.asarray(field.load()).reshape(len(cells), -1, columns)
-    filled = (data if field is stress else np.asarray(stress.load()).reshape(len(cells), -1, stress_columns)).any(
-        axis=2
-    )
-    counts = np.maximum((filled * np.arange(1, filled.shape[1] + 1)).max(axis=1), 1)
+    stresses = data if field is stress else np.asarray(stress.load()).reshape(len(cells), -1, stress_columns)
+    filled = stresses.any(axis=2)
+    counts = np.maximum((filled * np.arange(1, filled.shape[1] + 1)).max(axis=1), 1)  # Up to the last that is filled.
     solid = [kind for kind, cell in CELL_TYPES.items() if cell.dimension == 3 and (cells.types == kind).any()]
     parts = []
     for kind, count in np.unique(np.column_stack([cells.types, counts]), axis=0).tolist():

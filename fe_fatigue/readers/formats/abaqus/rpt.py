@@ -28,19 +28,19 @@ class Rpt(Reader):
 
     def read(self, path: Path) -> Content:
         sheets: dict[tuple[str, str, str], Sheet] = {}
-        said = {"ODB": "", "Step": "", "Frame": ""}
+        titles = {"ODB": "", "Step": "", "Frame": ""}
         header, part, local, text = list[str](), "", False, read_text(path)
         check_ending(text, _ROW)
         for is_data, run in groupby(enumerate(text.split("\n"), 1), lambda pair: bool(_ROW.match(pair[1]))):
             numbered = list(run)
             if is_data:
-                key = said["ODB"], said["Step"], said["Frame"]
+                key = titles["ODB"], titles["Step"], titles["Frame"]
                 rows = _rows(header, numbered, part)
                 sheets.setdefault(key, _sheet(*key[1:])).runs.append(rows)
                 continue
             for place, (number, line) in enumerate(numbered):
                 if found := re.match(r"\s*(ODB|Step|Frame):(.*)", line):
-                    said[found[1]] = " ".join(found[2].split())
+                    titles[found[1]] = " ".join(found[2].split())
                 elif found := re.search(r"reported at .* for (region|part)[\w ]*: *(\S.*)", line):
                     part = (found[2].partition(".")[0] if found[1] == "region" else found[2]).strip(' \t"').upper()
                 elif re.match(r"Loc \d+ ?:.*(shell|membrane)|.*(?i:coordinate system|csys)", line):
@@ -74,13 +74,11 @@ def _rows(header: list[str], numbered: list[tuple[int, str]], part: str) -> Rows
     if len(last.rstrip()) < len(first.rstrip()) and len({len(line.rstrip()) for _, line in numbered[:-1]}) == 1:
         raise damaged(f"line {numbered[-1][0]} is unfinished")
     data = np.array(cells, float)
-    keys = [
-        key
-        for name in names[:3]
-        if (key := _KEYS.get(name.lower()[:3] if name[:3] == "Int" else name.lower().split()[0]))
-    ]
+    first_words = ("int" if name.startswith("Int") else name.lower().split()[0] for name in names[:3])
+    keys = [_KEYS[word] for word in first_words if word in _KEYS]
     if not keys or len(keys) == len(names):
         raise InputError(f"the table at line {numbered[0][0]} has no labels or no results. Write the report again.")
+    # A name keeps its "@Loc 1" only where the table has several such locations to tell apart.
     places = re.findall(r"@Loc \d+", " ".join(header))
     if len(set(places)) < 2 or len(places) != len(names) - len(keys):
         places = [""] * (len(names) - len(keys))
@@ -90,7 +88,11 @@ def _rows(header: list[str], numbered: list[tuple[int, str]], part: str) -> Rows
 
 
 def _names(header: list[str], row: str) -> list[str]:
-    """A name may hold a space, and may stand only one space from the next. Then it ends where its column does."""
+    """The header's names, one for each column of the row.
+
+    A name may hold a space, and may stand only one space from the next. If no way of splitting the line gives the right
+    count, each name is taken to end where its column does.
+    """
     ends = [found.end() for found in re.finditer(r"\S+", row)]
     for pattern in (r"\S+(?: \S+)*", r"\S+(?: +(?:Label|Pt|Principal)\b)?"):
         if len(names := re.findall(pattern, header[0])) == len(ends):

@@ -53,18 +53,24 @@ class _Parser:
         self.sheets: dict[str, Sheet] = {}
         self.sheet, self.systems = Sheet(), set[str]()
         self.item, self.names, self.element = "", list[str](), -1
-        self.rows: list[list[str]] = []
+        self.rows: list[list[str]] = []  # Each is its element or -1, its node, and its values.
         self.length = 0  # Of the longest row.
 
     def row(self, number: int, line: str) -> None:
         words = _BARE_EXPONENT.sub("E", _SIGN.sub(" -", line)).split()
-        expected = len(self.names) + 1 if self.names else len(self.rows[0]) - 1 if self.rows else len(words)
+        if self.names:
+            expected = 1 + len(self.names)
+        elif self.rows:  # Without a header, the first row sets the width.
+            expected = len(self.rows[0]) - 1
+        else:
+            expected = len(words)
         if len(words) != expected:
             raise damaged(f"line {number} has {len(words)} of the {expected} columns")
         self.rows.append([str(self.element), *words])
         self.length = max(self.length, len(line.rstrip()))
 
     def note(self, number: int, line: str) -> None:
+        """Any line but a row of results."""
         if found := re.search(_TITLE, line):
             self.flush()
             self.item, self.names, self.element = found[1], [], -1
@@ -87,6 +93,7 @@ class _Parser:
             raise InputError(f"line {number} holds no number. Widen the columns with /FORMAT, and list again.")
 
     def flush(self) -> None:
+        """Add the rows that have gathered under one header to the current step."""
         if not self.rows:
             return
         data, self.rows = np.array(self.rows, float), []

@@ -1,9 +1,13 @@
-"""CalculiX .frd, after the "Result Format" chapter of the cgx manual and what ccx writes."""
+"""CalculiX .frd, after the "Result Format" chapter of the cgx manual and what ccx writes.
+
+The file is a run of blocks, each under a line whose key says what follows: 2C for the nodes, 3C for the elements and
+100C for one field. Lines keyed 1P give the step, increment and mode of the next field. The parser reads the mesh, and
+only notes where each field lies. Consecutive fields of the same time, step, increment and mode make one of our steps.
+"""
 
 import mmap
 import re
 from functools import partial
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -12,14 +16,14 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Cells, Content, Field, Numbering, Reader, State, Values
 from fe_fatigue.readers.formats.calculix import frd_records as records
+from fe_fatigue.readers.formats.node_orders import BRICK20, WEDGE15
 from fe_fatigue.readers.refusals import check_claim, damaged
 
-_VTK = np.array([0, 12, 13, 10, 25, 26, 24, 5, 22, 9, 23, 3, 21], np.uint8)
-# The quadratic brick and wedge list their upright edges before their top ones.
-_ORDERS = {4: [*range(12), 16, 17, 18, 19, 12, 13, 14, 15], 5: [*range(9), 12, 13, 14, 9, 10, 11]}
+_VTK = np.array([0, 12, 13, 10, 25, 26, 24, 5, 22, 9, 23, 3, 21], np.uint8)  # By .frd's element type.
+_ORDERS = {4: BRICK20, 5: WEDGE15}
 _FREQUENCY, _BUCKLING = b"2", b"4"
 _NEXT_RECORD = re.compile(rb"    [123][CPU]|  100C| 9999")  # As binary integers, these would be beyond any limit.
-_ADDED = (
+_MODEL_CHANGE = (
     "CalculiX stores only the elements of the first step, and none that *MODEL CHANGE adds later. "
     "Begin with a step in which all elements are active."
 )
@@ -50,8 +54,9 @@ class _Parser:
         self.nodes = Numbering(np.empty(0))
         self.material_names: dict[int, str] = {}
         self.solver_steps: list[int] = []
-        self.key: object = None
-        self.outgrown: dict[int, int] = {}  # For each solver step, its results' nodes that the mesh lacks.
+        self.state_key: object = None  # What the fields of the latest state have in common.
+        self.fields: list[Field] = []  # Those of the latest state.
+        self.nodes_outside_mesh: dict[int, int] = {}  # For each solver step, how many have a stress.
 
     def parse(self) -> Content:
         step, increment, mode = 0, 0, 0
@@ -86,10 +91,7 @@ class _Parser:
         if form >= records.FLOAT:
             data.seek(end := start + (count or 0) * size)
         else:
-            end = start + (count or 0) * (data.find(b"\n", start) + 1 - start)
-            if data[end - 1 : end + 3] != b"\n -3" and not (end := data.find(b"\n -3", start - 1) + 1):
-                raise damaged("a block has no end")
-            data.seek(end)
+            data.seek(end := _end_of_text(data, start, count or 0))
             data.readline()
         count = data[start - 1 : end].count(b"\n -1") if count is None else count
         return records.Block(self.path, start, end, form, count, columns)
@@ -136,27 +138,31 @@ class _Parser:
         count = int(line[24:36]) if line[24:36].strip() else None
         block = self._block(count, int(line[73:75].strip() or 0), len(names))
         field = Field(title[5:13].decode().strip(), "node", partial(self._values, block, step), names)
-        if step not in self.outgrown and field.name == "STRESS" and block.count != len(self.content.points):
-            self.outgrown[step] = int(np.count_nonzero(self.nodes.find(block.rows()[0]) < 0))
-        states, key = self.content.states, (line[12:24], line[58:63], step, increment, mode)
-        if key != self.key or any(each.name == field.name for each in states[-1].fields):
-            modal = line[56:58].strip() in (_FREQUENCY, _BUCKLING) and float(line[12:24]) != 0
-            label = f"CalculiX step {step}, {f'mode {mode}' if mode else f'increment {increment}'}" if step else ""
-            states.append(
-                State(label, [], float(line[12:24]), modal or bool(mode and line[56:58].strip() == _FREQUENCY))
-            )
-            self.solver_steps.append(step)
-            self.key = key
-        states[-1].fields.append(field)  # type: ignore[attr-defined]
+        if step not in self.nodes_outside_mesh and field.name == "STRESS" and block.count != len(self.content.points):
+            self.nodes_outside_mesh[step] = int(np.count_nonzero(self.nodes.find(block.rows()[0]) < 0))
+        key = line[12:24], line[58:63], step, increment, mode
+        if key != self.state_key or any(each.name == field.name for each in self.fields):
+            self.state_key = key
+            self._begin_state(line, step, increment, mode)
+        self.fields.append(field)
+
+    def _begin_state(self, line: bytes, step: int, increment: int, mode: int) -> None:
+        time, analysis = float(line[12:24]), line[56:58].strip()  # A mode's time is its frequency or load factor.
+        modal = (analysis in (_FREQUENCY, _BUCKLING) and time != 0) or (analysis == _FREQUENCY and mode != 0)
+        within_step = f"mode {mode}" if mode else f"increment {increment}"
+        label = f"CalculiX step {step}, {within_step}" if step else ""
+        self.fields = []
+        self.content.states.append(State(label, self.fields, time, modal))
+        self.solver_steps.append(step)
 
     def _values(self, block: records.Block, step: int) -> Array | list[Values]:
         numbers, values = block.rows()
         if self.content.node_ids is not None and np.array_equal(numbers, self.content.node_ids):
             return values
-        Numbering(numbers)
+        Numbering(numbers)  # It refuses a node that is listed twice.
         nodes = self.nodes.find(numbers)
-        if (nodes < 0).any() and not self.outgrown.get(step):
-            raise InputError(f"it has results at node {numbers[nodes.argmin()]}, which its mesh lacks. {_ADDED}")
+        if (nodes < 0).any() and not self.nodes_outside_mesh.get(step):
+            raise InputError(f"it has results at node {numbers[nodes.argmin()]}, which its mesh lacks. {_MODEL_CHANGE}")
         return [Values(values[nodes >= 0], nodes=nodes[nodes >= 0])]
 
     def _finish(self) -> None:
@@ -165,15 +171,16 @@ class _Parser:
             for number in np.unique(content.materials).tolist():
                 name = self.material_names.get(number) or f"material {number}"
                 content.element_sets[name] = np.flatnonzero(content.materials == number)
-        ends = {step: list(run)[-1][0] for step, run in groupby(enumerate(self.solver_steps, 1), lambda pair: pair[1])}
+        ends = {step: number for number, step in enumerate(self.solver_steps, 1)}  # The last state of each step.
         if len(ends) > 1 and any(step != end for step, end in ends.items()):
             listed = ", ".join(f"{step} ends at {end}" for step, end in list(ends.items())[:12])
             listed += ", ..." * (len(ends) > 12)
             content.warnings.append(f"`steps` counts the stored increments, not CalculiX's steps: its step {listed}.")
-        if steps := [str(step) for step, count in self.outgrown.items() if count]:
+        if steps := [str(step) for step, count in self.nodes_outside_mesh.items() if count]:
+            most = max(self.nodes_outside_mesh.values())
             content.warnings.append(
-                f"In CalculiX step {', '.join(steps)}, {max(self.outgrown.values()):,} nodes have a stress but are not "
-                f"in the stored mesh. They are not assessed, and the shortest life may be among them. {_ADDED}"
+                f"In CalculiX step {', '.join(steps)}, {most:,} nodes have a stress but are not "
+                f"in the stored mesh. They are not assessed, and the shortest life may be among them. {_MODEL_CHANGE}"
             )
         if any(field.name == "STRESSI" for state in content.states for field in state.fields):
             content.warnings.append("The results are complex, and only their real part, STRESS, is read.")
@@ -182,3 +189,11 @@ class _Parser:
 def _count_and_form(line: bytes) -> tuple[int | None, int]:
     words = [int(word) for word in line[6:].split()]
     return (words[0] if words else None), (words[1] if len(words) > 1 else records.SHORT)
+
+
+def _end_of_text(data: mmap.mmap, start: int, count: int) -> int:
+    """Where the line -3 ends a block. If all its rows are as long as the first, there is no need to search."""
+    end = start + count * (data.find(b"\n", start) + 1 - start)
+    if data[end - 1 : end + 3] != b"\n -3" and not (end := data.find(b"\n -3", start - 1) + 1):
+        raise damaged("a block has no end")
+    return end

@@ -13,7 +13,7 @@ from fe_fatigue.readers.refusals import damaged
 
 SHORT, LONG, FLOAT, DOUBLE = range(4)
 SIZES = np.array([0, 8, 6, 4, 20, 15, 10, 3, 6, 4, 8, 2, 3])  # Nodes in each element type.
-_MARK = -(2**40)
+_MARK = -(2**40)  # Stands for the key that begins an element, so that the whole block parses as integers.
 # Old Windows builds write three digits in the exponent, and overrun the column.
 _NUMBER = re.compile(rb"[-+]?(?:\d\.\d+E[-+]\d\d(?:\d(?!\.))?|nan(?:\(ind\))?|inf)", re.IGNORECASE)
 
@@ -38,25 +38,26 @@ class Block:
             records: Any = np.frombuffer(data, binary_row(self.form, self.columns), self.count)
             return records["node"].astype(np.int64), records["values"].astype(float)
         lead = 8 if self.form == SHORT else 13
+        return self._regular(data, lead) or self._ragged(data, lead)
+
+    def _regular(self, data: bytes, lead: int) -> tuple[Array, Array] | None:
+        """All rows at once, if each is one line of the same fixed columns. `lead` is the width of key and node."""
         length = data.find(b"\n") + 1
-        regular = len(data) == length * self.count and len(data[:length].rstrip()) == lead + 12 * self.columns
-        if regular and self.count:
-            layout = {
-                "names": ["key", "node", "values", "end"],
-                "formats": ["S3", f"S{lead - 3}", ("S12", (self.columns,)), "S1"],
-                "offsets": [0, 3, lead, length - 1],
-            }
-            records = np.frombuffer(data, np.dtype(layout))  # type: ignore[call-overload]
-            if (
-                (records["key"] == b" -1").all()
-                and (records["end"] == b"\n").all()
-                and b"(" not in data
-                and b"\0" not in data
-            ):
-                return records["node"].astype(np.int64), records["values"].astype(float)
-        return self._ragged(data, lead)
+        fits = len(data) == length * self.count and len(data[:length].rstrip()) == lead + 12 * self.columns
+        if not (fits and self.count) or b"(" in data or b"\0" in data:
+            return None
+        layout: Any = {
+            "names": ["key", "node", "values", "end"],
+            "formats": ["S3", f"S{lead - 3}", ("S12", (self.columns,)), "S1"],
+            "offsets": [0, 3, lead, length - 1],
+        }
+        records: Any = np.frombuffer(data, np.dtype(layout))
+        if not ((records["key"] == b" -1").all() and (records["end"] == b"\n").all()):
+            return None
+        return records["node"].astype(np.int64), records["values"].astype(float)
 
     def _ragged(self, data: bytes, lead: int) -> tuple[Array, Array]:
+        """Line by line, where rows are continued or numbers overrun their columns."""
         nodes: list[int] = []
         rows: list[list[float]] = []
         for line in data.splitlines():
@@ -117,6 +118,7 @@ def _sizes(types: Array) -> Array:
 
 
 def _split(words: Array, starts: Array, head: int) -> tuple[Array, Array]:
+    """The first `head` words from each start, and all the other words."""
     places = starts[:, None] + np.arange(head)
     rest = np.ones(len(words), bool)
     rest[places] = False

@@ -10,13 +10,14 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.model.cells import BY_NAME
 from fe_fatigue.readers.base import Cells, Numbering
 from fe_fatigue.readers.formats.coordinate_systems import GLOBAL, UNKNOWN, Deck, Frame
+from fe_fatigue.readers.formats.node_orders import BRICK20, WEDGE15
 
 # The linear type, the quadratic type, and the grids of that in VTK's order.
 SOLIDS = {
     "CTETRA": ("tetra", "tetra10", range(10)),
     "CPYRAM": ("pyramid", "pyramid13", range(13)),
-    "CPENTA": ("wedge", "wedge15", [*range(9), 12, 13, 14, 9, 10, 11]),
-    "CHEXA": ("hexahedron", "hexahedron20", [*range(12), 16, 17, 18, 19, 12, 13, 14, 15]),
+    "CPENTA": ("wedge", "wedge15", WEDGE15),
+    "CHEXA": ("hexahedron", "hexahedron20", BRICK20),
 }
 AXISYMMETRIC = {
     "CTRIAX6": ("triangle", "triangle6", [0, 2, 4, 1, 3, 5]),
@@ -96,13 +97,14 @@ class Bulk:
         deck.cells, deck.cell_ids, properties = self._cells()
         numbers, places = np.unique(properties, return_inverse=True)
         deck.element_sets = {f"property {number}": np.flatnonzero(properties == number) for number in numbers}
+        # A property that is no PSOLID counts as a material of its own.
         solids = np.array([self.solids.get(number, (-number, GLOBAL)) for number in numbers.tolist()], int)
         deck.materials, systems = solids.reshape(-1, 2)[places].T
         deck.orientations = self.frames.known(systems)
         for card in set(AXISYMMETRIC) & set(self.elements):
             rows = self.elements[card]
             cells = Numbering(deck.cell_ids, "element").positions(rows[:, 0])
-            deck.orientations[cells] = self._ring_axes(rows, deck.points)
+            deck.orientations[cells] = self._axisymmetric_axes(rows, deck.points)
         return deck
 
     def _cells(self) -> tuple[Cells, Array, Array]:
@@ -110,17 +112,18 @@ class Bulk:
         blocks, heads = [], [np.empty((0, 2), np.int64)]
         for card, rows in self.elements.items():
             linear, quadratic, order = ELEMENTS[card]
-            grids = np.pad(rows[:, 2:], [(0, 0), (0, max(0, len(order) + 2 - rows.shape[1]))])[:, list(order)]
+            unlisted = max(0, len(order) + 2 - rows.shape[1])
+            grids = np.pad(rows[:, 2:], [(0, 0), (0, unlisted)])[:, list(order)]
             corners = BY_NAME[linear].corners
-            curved = grids[:, corners:].any(axis=1)
-            for name, chosen, count in ((linear, ~curved, corners), (quadratic, curved, len(order))):
+            has_midsides = grids[:, corners:].any(axis=1)
+            for name, chosen, count in ((linear, ~has_midsides, corners), (quadratic, has_midsides, len(order))):
                 if chosen.any():
                     blocks.append((name, self.frames.nodes.positions(grids[chosen, :count], blank=0)))
                     heads.append(rows[chosen, :2])
         numbers, properties = np.concatenate(heads).T
         return Cells.from_blocks(blocks), numbers, properties
 
-    def _ring_axes(self, rows: Array, points: Array) -> Array:
+    def _axisymmetric_axes(self, rows: Array, points: Array) -> Array:
         """Radial, hoop and axial are x, y and z for a section in the x-z plane that has no material angle."""
         section = points[self.frames.nodes.positions(rows[:, 2:][rows[:, 2:] > 0])]
         in_plane = np.ptp(section[:, 1]) < np.ptp(section[:, 2])

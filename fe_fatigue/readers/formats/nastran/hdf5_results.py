@@ -104,10 +104,9 @@ class _Results:
         found = fetch(self.path, table, rows)
         places = self.frames.nodes.find(found["ID"])
         data, places = np.column_stack([found[name] for name in columns])[places >= 0], places[places >= 0]
-        if (
-            len(columns) == 3
-            and (axes := axes_in(self.frames, self.output_systems[places], self.points[places])) is not None
-        ):
+        is_vector = len(columns) == 3
+        axes = axes_in(self.frames, self.output_systems[places], self.points[places]) if is_vector else None
+        if axes is not None:
             data = np.einsum("ni,nij->nj", data, axes)
         return [Values(data, nodes=places)]
 
@@ -125,6 +124,7 @@ class _Results:
 
 
 def _domains(table: Any) -> dict[int, slice]:
+    """The rows of a table that belong to each domain."""
     if (index := table.file.get(f"INDEX{table.name}")) is not None:
         rows = stored(index)
         numbers, starts, counts = rows["DOMAIN_ID"], rows["POSITION"], rows["LENGTH"]
@@ -134,9 +134,7 @@ def _domains(table: Any) -> dict[int, slice]:
         numbers, counts = every[starts], np.diff(starts, append=len(every))
     if counts.sum() != len(table) or (starts + counts > len(table)).any() or len(set(numbers)) < len(numbers):
         raise damaged(f"the rows of {table.name} do not match their index")
-    return {
-        int(number): slice(int(at), int(at + count)) for number, at, count in zip(numbers, starts, counts, strict=True)
-    }
+    return dict(zip(numbers.tolist(), map(slice, starts.tolist(), (starts + counts).tolist()), strict=True))
 
 
 def _tables(file: Any, quantity: str) -> list[Any]:

@@ -1,4 +1,14 @@
-"""Nastran's OP2 results. Only what an assessment needs is interpreted, and a step is read when it is asked for."""
+"""Nastran's OP2 results.
+
+1. `op2_records` finds the file's tables and their records, without interpreting any.
+2. `op2_results` reads the headers of the result tables, and notes which records belong to each solution.
+3. `op2_mesh` reads the grids, elements and coordinate systems from the geometry tables.
+4. Here each solution becomes a step. Its rows are read only when they are asked for (`op2_rows`), and are put on
+   the mesh (`tensors`).
+
+A file may lack its geometry, or hold it in a layout that is not known. Elements are then rebuilt from the corners that
+their stresses name. Without usable grids, the file is read as a table by number, to be joined to its deck.
+"""
 
 from functools import partial
 from pathlib import Path
@@ -14,7 +24,8 @@ from fe_fatigue.readers.formats.listing import Listing
 from fe_fatigue.readers.formats.nastran.cards import AXISYMMETRIC, ELEMENTS, SOLIDS, Bulk
 from fe_fatigue.readers.formats.nastran.op2_mesh import Geometry
 from fe_fatigue.readers.formats.nastran.op2_records import Record, Words, opened
-from fe_fatigue.readers.formats.nastran.op2_results import Block, Results, Solved, read_blocks, scan
+from fe_fatigue.readers.formats.nastran.op2_results import Results, Solved, scan
+from fe_fatigue.readers.formats.nastran.op2_rows import Block, read_blocks
 from fe_fatigue.readers.formats.nastran.tensors import (
     ElementResults,
     ElementRows,
@@ -23,7 +34,7 @@ from fe_fatigue.readers.formats.nastran.tensors import (
     only_passed_over,
 )
 
-_Samples = list[tuple[str, ElementRows]]  # Each with the card of its elements.
+_Samples = list[tuple[str, ElementRows]]  # One solution's stress for every element, by the elements' card.
 _USE_DECK = "Give the deck as `file`, and this as `results`."
 
 
@@ -45,25 +56,19 @@ class Op2(Reader):
             if not samples and not is_mesh_alone:
                 raise _nothing_to_assess(results, [table.name for table in tables], finished)
             content = _mesh(bulk, samples)
-            meshed = bulk and not isinstance(content, Listing)
-            temperatures = geometry.temperatures(bulk.frames) if bulk and meshed else []
-        placed = ElementResults(content)
-        placed.survey(rows for _, rows in samples)
-        cornered = all(rows.grids.any() for _, rows in samples)
-        location: Location = "element-node" if cornered else "element"
-        # With output systems, the table's name does not settle whether displacements are in them.
-        displacements = results.displacements if meshed and not geometry.output_systems.any() else {}
-        for solved in sorted(results.blocks or displacements):
-            fields = [
-                Field(quantity, location, partial(_tensors, path, blocks, placed), COMPONENTS)
-                for quantity, blocks in results.blocks[solved].items()
-            ]
-            if bulk and solved in displacements:
-                load = partial(_displacements, path, displacements[solved], bulk.frames.nodes)
-                fields.append(Field("DISPLACEMENT", "node", load, 3))
+            temperatures: list[Field] = []
+            displacements: dict[Solved, Field] = {}
+            if bulk and not isinstance(content, Listing):
+                content.left_out = {noun: len(elements) for noun, elements in results.others.items()}
+                temperatures = geometry.temperatures(bulk.frames)
+                # Where grids have output systems, the table's name does not settle whether displacements are in them.
+                if not geometry.output_systems.any():
+                    displacements = _displacement_fields(path, results, bulk.frames.nodes)
+        tensors = _tensor_fields(path, results, samples, content)
+        for solved in sorted(tensors or displacements):
+            fields = tensors.get(solved, []) + ([displacements[solved]] if solved in displacements else [])
             content.states.append(State(_label(solved), fields + temperatures, solved.time, solved.modal))
         content.shear_strain = "engineering"
-        content.left_out = {noun: len(elements) for noun, elements in results.others.items()} if meshed else {}
         content.warnings += geometry.notes + nonlinear_note(results.nonlinear) + complex_note(results.complex)
         if not finished:
             content.warnings.append(f"{path.name} lacks its end mark. Check that the solver finished every step.")
@@ -97,7 +102,7 @@ def _mesh(bulk: Bulk | None, samples: _Samples) -> Content:
 
 
 def _add_missing_elements(bulk: Bulk, samples: _Samples) -> int:
-    """A row of stress lists its element's corners in order."""
+    """Rebuild the elements that have a stress but no entry, and count them. A row of stress lists its corners."""
     count = 0
     for card, rows in samples:
         linear, _, order = ELEMENTS[card]
@@ -122,9 +127,30 @@ def _numbers_only(samples: _Samples, cause: str) -> Listing:
     return content
 
 
+def _tensor_fields(path: Path, results: Results, samples: _Samples, content: Content) -> dict[Solved, list[Field]]:
+    """The stress and strain of each solution. The samples also show which elements have none, or unknown axes."""
+    placed = ElementResults(content)
+    placed.survey(rows for _, rows in samples)
+    location: Location = "element-node" if all(rows.grids.any() for _, rows in samples) else "element"
+    return {
+        solved: [
+            Field(quantity, location, partial(_tensors, path, blocks, placed), COMPONENTS)
+            for quantity, blocks in quantities.items()
+        ]
+        for solved, quantities in results.blocks.items()
+    }
+
+
 def _tensors(path: Path, blocks: list[Block], placed: ElementResults) -> list[Values]:
     with opened(path) as file:
         return [placed.values(rows) for _, rows in read_blocks(file, blocks)]
+
+
+def _displacement_fields(path: Path, results: Results, nodes: Numbering) -> dict[Solved, Field]:
+    return {
+        solved: Field("DISPLACEMENT", "node", partial(_displacements, path, record, nodes), 3)
+        for solved, record in results.displacements.items()
+    }
 
 
 def _displacements(path: Path, record: Record, nodes: Numbering) -> list[Values]:

@@ -18,7 +18,7 @@ from fe_fatigue.readers.formats.nastran.cards import AXISYMMETRIC, ELEMENTS, Bul
 from fe_fatigue.readers.formats.nastran.op2_records import Op2File, Table
 
 _TABLES = re.compile(r"(GEOM[123]|EPT)[SNX]?")
-_Code = tuple[str, int, int]
+_Code = tuple[str, int, int]  # A card's table, and the two words that name it.
 _GRID, _PSOLID, _TEMP, _TEMPD = ("GEOM1", 4501, 45), ("EPT", 2402, 24), ("GEOM3", 5701, 57), ("GEOM3", 5641, 65)
 _CORD1 = {"C": ("GEOM1", 1701, 17), "R": ("GEOM1", 1801, 18), "S": ("GEOM1", 1901, 19)}
 _CORD2 = {"C": ("GEOM1", 2001, 20), "R": ("GEOM1", 2101, 21), "S": ("GEOM1", 2201, 22)}
@@ -41,9 +41,10 @@ class Geometry:
         self._words, self._records, self._file = file.words, defaultdict(list), file
         self.notes: list[str] = []
         for table in tables:
-            found = _TABLES.fullmatch(table.name)
+            if not (found := _TABLES.fullmatch(table.name)):
+                continue
             for record in table.records[2:]:
-                if found and file.length(record) > 3:
+                if file.length(record) > 3:
                     self._records[found[1], *file.integers(record, 0, 2).tolist()].append(record)
 
     def bulk(self) -> Bulk | None:
@@ -57,7 +58,7 @@ class Geometry:
             if card in AXISYMMETRIC:
                 bulk.angled += rows[self._words.reals(rows)[:, used] != 0, 0].tolist()
             if len(rows):
-                bulk.elements[card] = _once(rows[:, :used].astype(np.int64))
+                bulk.elements[card] = _without_repeats(rows[:, :used].astype(np.int64))
         return bulk
 
     def temperatures(self, frames: Frames) -> list[Field]:
@@ -91,10 +92,11 @@ class Geometry:
         return frames
 
     def _last_definitions(self, heads: Array, coordinates: Array) -> Array:
-        """Superelements and design cycles repeat grids."""
+        """The row of each grid's last entry. Superelements and design cycles repeat grids."""
         _, from_end, each = np.unique(heads[::-1, 0], return_index=True, return_inverse=True)
         last = len(heads) - 1 - from_end
-        moved = np.abs(coordinates - coordinates[last[each[::-1]]]).max(axis=1) > 1e-5 * np.abs(coordinates).max()
+        final = coordinates[last[each[::-1]]]  # For each entry, where its grid ends up.
+        moved = np.abs(coordinates - final).max(axis=1) > 1e-5 * np.abs(coordinates).max()
         if moved.any():
             self.notes.append(
                 f"{len(np.unique(heads[moved, 0])):,} grids are defined at several places, as by design cycles or by "
@@ -112,7 +114,11 @@ class Geometry:
     def _with_reals(
         self, code: _Code, counts: tuple[int, int, int], plausible: Callable[[Array, Array], bool]
     ) -> tuple[Array, Array, Array]:
-        """Entries of integers, reals and integers. The reals may be doubles, of which only their length tells."""
+        """A card whose entries are some integers, some reals and some more integers, as many as `counts` says.
+
+        The reals may be doubles in a file of single words, and nothing marks that. Each size is tried in turn, until
+        the integers come out `plausible`.
+        """
         order, size = self._words.order, self._words.size
         found = [(np.empty((0, counts[0]), int), np.empty((0, counts[1])), np.empty((0, counts[2]), int))]
         for record in self._records[code]:
@@ -140,8 +146,8 @@ def _are_systems(before: Array, _: Array) -> bool:
     return bool((before[:, 2] == 2).all())
 
 
-def _once(rows: Array) -> Array:
-    """Elements that several tables repeat."""
+def _without_repeats(rows: Array) -> Array:
+    """Each element once, although several tables may hold it."""
     numbers, first, each = np.unique(rows[:, 0], return_index=True, return_inverse=True)
     if len(clashes := np.flatnonzero((rows[:, 2:] != rows[first[each], 2:]).any(axis=1))):
         raise InputError(

@@ -30,8 +30,8 @@ class Table:
 class Words:
     """How a file stores its integers and reals."""
 
-    order: str
-    size: int
+    order: str  # Of the bytes: "<" or ">".
+    size: int  # 4 or 8 bytes.
 
     @classmethod
     def of(cls, head: bytes) -> "Words | None":
@@ -80,8 +80,8 @@ class Op2File:
                 name = self.data[slice(*record[-1])].decode("latin-1")
                 tables.append(Table(name.replace(" ", "")))  # Words of 8 bytes pad their text with blanks.
             elif key < -1:
-                typed = bool(tables[-1].records)  # Every record but the first starts with a block that gives its type.
-                tables[-1].records.append(record[typed:])
+                records = tables[-1].records  # Every record but the first starts with a block that gives its type.
+                records.append(record[1:] if records else record)
             record = []
         if not zeros:
             raise damaged("it ends within a table")

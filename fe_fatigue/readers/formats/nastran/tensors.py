@@ -71,6 +71,7 @@ class ElementResults:
         return np.where(np.isin(systems, [GLOBAL, *self._frames]), systems, UNKNOWN)
 
     def _check_grids(self, rows: ElementRows, cells: Array) -> None:
+        """Refuse rows whose grids are not their element's own."""
         mesh, nodes = self._content.cells, self._nodes.find(rows.grids)
         first, last, belongs = mesh.offsets[cells], mesh.offsets[cells + 1] - 1, rows.grids <= 0
         for place in range(int((last - first).max(initial=0)) + 1):

@@ -1,4 +1,4 @@
-"""VMAP, an open standard in HDF5. Its header's units are not trusted."""
+"""VMAP files: a mesh for each part, and variables for each state and part. The header's units are not trusted."""
 
 import re
 from collections import defaultdict
@@ -58,6 +58,7 @@ class Vmap(Hdf5Reader):
 
 
 def _natural(item: tuple[str, Any]) -> list[Any]:
+    """Sorts names by the numbers in them, so that STATE-2 comes before STATE-10."""
     return [int(piece) if place % 2 else piece for place, piece in enumerate(re.split(r"(\d+)", item[0]))]
 
 

@@ -2,11 +2,11 @@
 
 import mmap
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -17,7 +17,8 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.readers.base import Content, Field, Reader, State
 from fe_fatigue.readers.formats.abaqus import odb2vtk
 from fe_fatigue.readers.formats.same_mesh import check_same_mesh, differing
-from fe_fatigue.readers.formats.vtk.memory import from_dataset, is_label
+from fe_fatigue.readers.formats.vtk.labels import is_label
+from fe_fatigue.readers.formats.vtk.memory import from_dataset
 from fe_fatigue.readers.formats.vtk.vtk_header import Header, xml_type
 from fe_fatigue.readers.names import ROLES, may_be_stress, word
 from fe_fatigue.readers.refusals import check_claim, unreadable
@@ -80,16 +81,7 @@ class Pvd(Reader):
         return xml_type(head) == "Collection"
 
     def read(self, path: Path) -> Content:
-        entries = list(ElementTree.parse(path).iter("DataSet"))
-        if not entries:
-            raise InputError("it lists no files. Write it again from the solver.")
-        times = [float(entry.get("timestep", index)) for index, entry in enumerate(entries)]
-        files = [path.parent / entry.attrib["file"].replace("\\", "/") for entry in entries]
-        for time, same in groupby(
-            sorted(zip(times, entries, strict=True), key=lambda pair: pair[0]), lambda pair: pair[0]
-        ):
-            if len({(entry.get("part"), entry.get("group")) for _, entry in same}) > 1:
-                raise InputError(f"it has several parts at time {time:g}. Merge them, or read the files of one part.")
+        times, files = _listed(path)
         headers = []
         for file in files:
             with _member(file):
@@ -112,8 +104,23 @@ class Pvd(Reader):
         return content
 
 
+def _listed(path: Path) -> tuple[list[float], list[Path]]:
+    """The time and the file of each step in a collection."""
+    entries = list(ElementTree.parse(path).iter("DataSet"))
+    if not entries:
+        raise InputError("it lists no files. Write it again from the solver.")
+    times = [float(entry.get("timestep", index)) for index, entry in enumerate(entries)]
+    parts = defaultdict(set)
+    for time, entry in zip(times, entries, strict=True):
+        parts[time].add((entry.get("part"), entry.get("group")))
+    if split := [time for time in parts if len(parts[time]) > 1]:
+        raise InputError(f"it has several parts at time {min(split):g}. Merge them, or read the files of one part.")
+    return times, [path.parent / entry.attrib["file"].replace("\\", "/") for entry in entries]
+
+
 @contextmanager
 def _member(path: Path) -> Iterator[None]:
+    """Name the collection's file in any fault that it has."""
     try:
         yield
     except FileNotFoundError:
@@ -153,9 +160,8 @@ def _read(header: Header, names: Collection[str]) -> Content:
     for array in header.arrays:  # Before the first update, or VTK would parse the file twice.
         if array.name not in names:
             nodal = array.location == "node"
-            (reader.GetPointDataArraySelection() if nodal else reader.GetCellDataArraySelection()).DisableArray(
-                array.name
-            )
+            selection = reader.GetPointDataArraySelection() if nodal else reader.GetCellDataArraySelection()
+            selection.DisableArray(array.name)
     with _checked():
         reader.Update()
     return from_dataset(reader.GetOutput(), interpret=False)

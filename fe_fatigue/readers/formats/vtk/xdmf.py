@@ -14,7 +14,7 @@ from fe_fatigue.model.cells import CELL_TYPES
 from fe_fatigue.readers.base import Cells, Content, Field, Reader, State
 from fe_fatigue.readers.formats.hdf5 import fetch
 from fe_fatigue.readers.formats.same_mesh import check_same_mesh
-from fe_fatigue.readers.formats.vtk.memory import is_label, take_labels
+from fe_fatigue.readers.formats.vtk.labels import is_label, take_labels
 from fe_fatigue.readers.refusals import check_claim, damaged, unreadable
 
 # XDMF's number for a type: its names, and VTK's number.
@@ -78,9 +78,9 @@ class _Document:
                     states.setdefault(time, []).append(self._field(attribute))
         constant = states.pop(None, []) if len(states) > 1 else []
         content.states = [State("", fields + constant, time) for time, fields in states.items()]
-        whole = {each.get("Name") for each in self.root.iter("Attribute") for item in each if _kind(item) != "f"}
+        integers = {each.get("Name") for each in self.root.iter("Attribute") for item in each if _kind(item) != "f"}
         for field in content.states[0].fields if states else ():
-            if field.components == 1 and (is_label(field.name) or field.name in whole):
+            if field.components == 1 and (is_label(field.name) or field.name in integers):
                 take_labels(content, field)
         for grid in tags:
             self._take_tags(content, grid)
@@ -148,12 +148,14 @@ class _Document:
         )
 
     def _target(self, item: Element) -> Element:
+        """The item itself, or the one that it refers to."""
         if not (reference := item.get("Reference")):
             return item
         route = (item.text or "").strip() if reference == "XML" else reference
         return _child(self.root, "./" + route.removeprefix("/Xdmf/").lstrip("/"))
 
     def _store(self, item: Element) -> tuple[Path, str]:
+        """The file that holds an item's values, and the dataset's name within it."""
         where = (item.text or "").strip()
         name, _, inner = where.rpartition(":") if item.get("Format") == "HDF" else (where, "", "")
         for file in (self.path.parent / name, self.path.parent / re.split(r"[/\\]", name)[-1]):
@@ -205,6 +207,7 @@ def _kind(item: Element) -> str:
 
 
 def _identity(grid: Element) -> tuple[str, ...]:
+    """Equal for two grids that point to the same mesh."""
     return tuple(
         (item.text or "").strip() for tag in ("Topology", "Geometry") for item in grid.findall(f"{tag}/DataItem")
     )
@@ -217,7 +220,12 @@ def _mixed(words: Array) -> list[tuple[int, Array]]:
         if (kind := int(words[place])) not in _TYPES:
             raise InputError(f"it has elements of the XDMF type {kind}, which cannot be assessed. Mesh without them.")
         vtk, head = _TYPES[kind][1], 2 if kind < 3 else 1
-        size = int(words[place + 1]) if head == 2 else len(CELL_TYPES[vtk].nodes) if vtk in CELL_TYPES else 3
+        if head == 2:
+            size = int(words[place + 1])
+        elif vtk in CELL_TYPES:
+            size = len(CELL_TYPES[vtk].nodes)
+        else:  # A quadratic edge.
+            size = 3
         check_claim(size, "nodes in an element", len(words) - place - head)
         step = head + size
         rows = words[place : place + step * min(ahead, (len(words) - place) // step)].reshape(-1, step)
