@@ -18,7 +18,7 @@ from fe_fatigue.analysis.regions import Region, Zone, divide, in_region_terms
 from fe_fatigue.analysis.shear_advice import about_shear
 from fe_fatigue.analysis.strain import about_yielding
 from fe_fatigue.analysis.zone_findings import hot_spots_and_factors
-from fe_fatigue.analysis.zone_lives import Solved, by_body, model_lives, solve
+from fe_fatigue.analysis.zone_lives import Solved, by_body, median_lives, model_lives, solve
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import Workers
 from fe_fatigue.core.registry import registry
@@ -63,6 +63,8 @@ def assessment(plan: Plan, parts: Sequence[Solved], workers: Workers) -> Assessm
     notes = [*registry().failures.values(), *_by_region({part: _notes(part) for part in live}), *plan.warnings]
     unchecked = list(_by_region({part: about_strength(*part.own, units) for part in live}))
     notes += unchecked if fatigue.design_life else []
+    doubts = list(_by_region({part: _doubts(part) for part in live}))
+    tested = {each.name: masks[each.name] for each in plan.features if each.test_lives}
 
     def find() -> Findings:
         spots, factors = hot_spots_and_factors(describers, masks, target, workers)
@@ -95,6 +97,8 @@ def assessment(plan: Plan, parts: Sequence[Solved], workers: Workers) -> Assessm
         date=date.today().isoformat(),
         overload=overload([part.own for part in live], units),
         unchecked=unchecked,
+        doubts=doubts,
+        median_lives=median_lives(parts, tested, workers),
     )
 
 
@@ -106,6 +110,12 @@ def _notes(part: Solved) -> list[str]:
     notes += [*checks.about_loading(fields, case), *material.unused(method.criterion, method.rule.constants)]
     notes += [*checks.about_survival(fatigue.survival, case), *about_yielding(fields, case, lives)]
     return [in_region_terms(note, part.zone.material_region) for note in notes]
+
+
+def _doubts(part: Solved) -> list[str]:
+    """What casts doubt on all of a zone's lives, and not on one hot spot's."""
+    fields = part.zone.fields
+    return [*checks.failed_physics(fields, part.case), *checks.about_varying_distance(part.case, fields.model.units)]
 
 
 def _by_region(warnings: Mapping[Solved, Iterable[str]]) -> Iterator[str]:

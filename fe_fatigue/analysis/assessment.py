@@ -43,6 +43,8 @@ class Assessment:
     find: Callable[[], Findings] = field(repr=False)
     overload: Overload | None = None
     unchecked: list[str] = field(default_factory=list)  # Where a high stress had no strength to be held against.
+    doubts: list[str] = field(default_factory=list)  # About the whole run. Each fails a strict one.
+    median_lives: dict[str, float] = field(default_factory=dict)  # Of the features that have test lives.
     date: str = ""  # Of the run, as year-month-day. Empty in a saved result that does not record it.
     strict: bool = False  # Whether a flag that casts doubt on a governing life also fails the part.
 

@@ -16,6 +16,7 @@ from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.life.temperature import outside
 from fe_fatigue.model.mesh import Mesh
 from fe_fatigue.notch.case import Case
+from fe_fatigue.notch.distance import LIVES
 
 _LEAST_DISTANCE = 0.004  # mm. A real one, taken a thousand times too small, falls below it.
 _ADVICE = {
@@ -38,6 +39,30 @@ def about_loading(fields: Fields, case: Case) -> Iterator[str]:
             f"{fields.model.name} holds plastic strain, which does not scale with the load: `ratio`, `scale` and "
             "channels miss the residual stress. Solve the unloading too, and cycle between the two `steps`."
         )
+
+
+def failed_physics(fields: Fields, case: Case) -> Iterator[str]:
+    """A strict run's reasons. A failed check that gives no warning is one that the run allows for."""
+    for check in fields.checks(with_strain=case.evaluators[0].strain in ("mechanical", "total")):
+        if check.outcome == "failed" and check.warning:
+            yield (
+                f"In doubt: every life, since the result fails the physics check '{check.subject}' ({check.reason}). "
+                "The warning gives the remedy."
+            )
+
+
+def about_varying_distance(case: Case, units: Units) -> Iterator[str]:
+    """A history is averaged over one L, that of its largest cycle. If L falls with life, the rest need a shorter."""
+    falling = [each for each in case.distances if each and each.exponent < 0]
+    if not falling or case.evaluators[0].load.single_cycle or case.notch.method == "effective-distance":
+        return
+    shortest = min(each.coefficient * LIVES[1] ** each.exponent for each in falling) / units.factor("length")
+    yield (
+        "The critical distance falls with life, but every cycle of this loading is averaged over the distance of "
+        "the largest. If smaller cycles do much of the damage, the life can be over ten times too long. For a life "
+        f"on the safe side, set `critical_distance` = {shortest:.3g} under [notch], with no exponent: that is its "
+        "least value."
+    )
 
 
 def about_survival(survival: float | None, case: Case) -> Iterator[str]:
@@ -72,6 +97,7 @@ def about_inputs(case: Case, lives: Lives, units: Units) -> Iterator[str]:
 def about_zone(case: Case, units: Units) -> Iterator[str]:
     yield from _size(case, units)
     yield from _distance(case, units)
+    yield from about_varying_distance(case, units)
     yield from _temperature(case)
     body = case.body
     if body.mesh.dimension:
@@ -117,7 +143,7 @@ def _size(case: Case, units: Units) -> Iterator[str]:
 
 
 def _distance(case: Case, units: Units) -> Iterator[str]:
-    shortest = min((each.coefficient * 1e5**each.exponent for each in case.distances if each), default=np.inf)
+    shortest = min((each.typical for each in case.distances if each), default=np.inf)
     if shortest < _LEAST_DISTANCE:
         yield (
             f"The critical distance comes to {shortest:.2g} mm, so next to nothing is averaged. Check the unit of "

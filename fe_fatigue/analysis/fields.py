@@ -14,10 +14,11 @@ from fe_fatigue.loading.loading_settings import Loading
 from fe_fatigue.loading.resolving import resolve
 from fe_fatigue.loading.superposition import intensity
 from fe_fatigue.model.solution import Quantity, Solution
-from fe_fatigue.readers.physics import check_physics, warnings_of
+from fe_fatigue.readers.physics import Check, check_physics
 
-_YIELDED = 1e-6
+_YIELDED = 1e-6  # A smaller plastic strain is round-off.
 _CHECKED_STEPS = 3  # The most stressed under the loading.
+_SAMPLED_NODES = 10_000  # Enough to tell which those are.
 
 
 class Fields:
@@ -64,19 +65,23 @@ class Fields:
         return any((self.model.plastic_strain(step) > _YIELDED).any() for step in self.having("plastic_strain"))
 
     @cached_property
-    def stress_doubts(self) -> list[str]:
-        """Warnings from the physics of the stress."""
-        return self._doubts(self.stressed.states)
+    def stress_checks(self) -> list[Check]:
+        """What the physics checks make of the stress."""
+        return self._checks(self.stressed.states)
 
     @cached_property
-    def strain_doubts(self) -> list[str]:
-        """Likewise, of the stress and the strain."""
-        return self._doubts(self.strained.states)
+    def strain_checks(self) -> list[Check]:
+        """What they make of the stress and the strain together."""
+        return self._checks(self.strained.states)
 
-    def _doubts(self, states: Array) -> list[str]:
-        peaks = np.fmax.reduce(np.abs(states[:: len(states) // 10_000 + 1, :, :6]), axis=(0, 2))
-        leading = np.argsort(-peaks * self.load.envelope)[:_CHECKED_STEPS]
-        return warnings_of(check_physics(self.model, {self.load.steps[each]: states[:, each] for each in leading}))
+    def checks(self, with_strain: bool) -> list[Check]:
+        return self.strain_checks if with_strain else self.stress_checks
+
+    def _checks(self, states: Array) -> list[Check]:
+        sample = states[:: len(states) // _SAMPLED_NODES + 1, :, :6]
+        peaks = np.fmax.reduce(np.abs(sample), axis=(0, 2)) * self.load.envelope
+        most_stressed = np.argsort(-peaks)[:_CHECKED_STEPS]
+        return check_physics(self.model, {self.load.steps[each]: states[:, each] for each in most_stressed})
 
     def _stacked(self, quantity: Quantity) -> Array:
         steps = self.load.steps

@@ -19,6 +19,7 @@ from fe_fatigue.materials import MaterialData
 from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.distance import Distance, critical_distance
 from fe_fatigue.notch.notch_settings import Notch
+from fe_fatigue.readers.physics import warnings_of
 
 
 def supported(*materials: MaterialData) -> list[str]:
@@ -68,7 +69,7 @@ def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Not
     if rule := evaluators[-1].rule:
         refuse_second_correction(fields, fatigue.plasticity, rule.youngs_modulus)
     body = fields.stressed if strain == "hooke" else fields.strained
-    warnings += fields.stress_doubts if strain == "hooke" else fields.strain_doubts
+    warnings += warnings_of(fields.checks(with_strain=strain != "hooke"))
     stated = [each.temperature for each in material.datasets if each.temperature is not None]
     temperature = fields.temperature if isinstance(material.temperature, str) else material.temperature
     if isinstance(temperature, np.ndarray) and np.isnan(temperature).any():

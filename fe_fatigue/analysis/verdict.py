@@ -53,7 +53,7 @@ def judge(result: "Assessment") -> Verdict:
     too_short = design_life is not None and result.min_life < design_life
     reasons = [*_overload(result), *(_short_life(result) if too_short else ()), *_gaps(result)]
     if result.strict:
-        reasons += [*result.unchecked, *_doubts(result)]
+        reasons += [*result.unchecked, *result.doubts, *_doubts(result)]
     passed = False if reasons else None if design_life is None else True
     return Verdict(passed, reasons, too_short)
 

@@ -4,7 +4,7 @@ A zone's whole body is assessed with the zone's settings, just as in a run of it
 its own nodes. So a border that passes through a notch does not move the notch's root.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
@@ -111,6 +111,21 @@ def model_lives(parts: Sequence[Solved]) -> Lives:
     if (excluded := parts[0].zone.fields.excluded) is not None:
         lives.status[excluded] = Status.EXCLUDED
     return lives
+
+
+def median_lives(parts: Sequence[Solved], masks: Mapping[str, Array], workers: Workers) -> dict[str, float]:
+    """The shortest life in each mask of nodes, without `survival` and `life_factor`: the one to hold against tests.
+
+    A survival also moves the curve's knee, so it cannot be divided out, and the zones are solved again.
+    """
+    if not masks:
+        return {}
+    fatigue = parts[0].zone.fatigue
+    if fatigue.survival not in (None, 0.5):
+        zones = [replace(part.zone, fatigue=part.zone.fatigue.model_copy(update={"survival": None})) for part in parts]
+        parts = solve(zones, parts[0].case.evaluators[0].method.criterion.name, workers)
+    life = model_lives(parts).life * fatigue.life_factor
+    return {name: float(np.nanmin(life[mask])) for name, mask in masks.items()}
 
 
 def _merged(pieces: Sequence[tuple[Lives, Array]]) -> Lives:

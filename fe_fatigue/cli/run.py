@@ -43,7 +43,7 @@ def command(
     length_unit: Annotated[str | None, _option("UNIT", "The result's unit of length, if it is not mm.")] = None,
     stress_field: Annotated[str | None, _option("NAME", "The field that holds the stress tensor.")] = None,
     strict: Annotated[
-        bool, typer.Option("--strict", help="Also fail on a flag that casts doubt on a governing life.")
+        bool, typer.Option("--strict", help="Also fail on a failed physics check, or a doubt about a governing life.")
     ] = False,
     no_pictures: NoPictures = False,
     as_json: AsJson = False,

@@ -12,7 +12,7 @@ import numpy as np
 from fe_fatigue.analysis.assess import assessment
 from fe_fatigue.analysis.features import Feature, select
 from fe_fatigue.analysis.preparation import supported
-from fe_fatigue.analysis.zone_lives import Solved, model_lives, solve
+from fe_fatigue.analysis.zone_lives import Solved, median_lives, model_lives, solve
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.parallel import Workers
@@ -31,6 +31,7 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
         result = assessment(plan, own, workers)
         masks = select(job.features, plan.whole.fields.model, ~np.isnan(result.life))
     rows, warnings, ids = [], list(result.warnings), result.node_ids
+    tested = {each.name: masks[each.name] for each in job.features if each.test_lives}
     idle = [_idle_keys(own)]
     for name in supported(*(part.zone.material for part in own)):
         try:
@@ -42,6 +43,11 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
         idle.append(_idle_keys(parts))
         lives = model_lives(parts)
         worst = _at(lives, ids, lives.worst())
+        medians = result.median_lives if is_own else median_lives(parts, tested, workers)
+        features = {
+            each.name: _at(lives, ids, lives.worst(masks[each.name])) | _against_tests(each, medians)
+            for each in job.features
+        }
         rows.append(
             {
                 "criterion": name,
@@ -51,7 +57,7 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
                 "hotspots": [
                     {"rank": spot.rank, **_at(parts[spot.zone].lives, ids, spot.index)} for spot in result.hotspots
                 ],
-                "features": {each.name: _feature(each, lives, ids, masks[each.name]) for each in job.features},
+                "features": features,
             }
         )
     untrue = idle[0] - set.intersection(*idle)  # Another criterion has a use for these keys.
@@ -71,11 +77,10 @@ def _at(lives: Lives, ids: Array, node: int) -> dict[str, Any]:
     return {"node": int(ids[node]), "life": float(lives.life[node]), "status": status.words}
 
 
-def _feature(feature: Feature, lives: Lives, ids: Array, mask: Array) -> dict[str, Any]:
+def _against_tests(feature: Feature, medians: Mapping[str, float]) -> dict[str, float]:
     """`error` is log tested less log predicted life, as in a fit. `relative_error` is Lu's measure."""
-    entry = _at(lives, ids, lives.worst(mask))
     if not feature.test_lives:
-        return entry
-    tested, life = geometric_mean(feature.test_lives), entry["life"]
-    error = math.log10(tested) - math.log10(life) if life > 0 else math.inf
-    return entry | {"test_life": tested, "error": error, "relative_error": life / tested - 1}
+        return {}
+    tested, median = geometric_mean(feature.test_lives), medians[feature.name]
+    error = math.log10(tested) - math.log10(median) if median > 0 else math.inf
+    return {"test_life": tested, "median_life": median, "error": error, "relative_error": median / tested - 1}

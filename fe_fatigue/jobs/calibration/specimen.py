@@ -93,7 +93,7 @@ class Specimen:
         loading = self.job.loading.model_copy(update={"scale": self.job.loading.scale * scale})
         fields = Fields(self.model, loading, self.job.exclusions)
         if not checked:  # The physics of the stress says the same at every load, and costs as much as the lives.
-            fields.stress_doubts = fields.strain_doubts = []
+            fields.stress_checks = fields.strain_checks = []
         return fields, *prepare(fields, self.material.changed(values).data, self.fatigue, self.notch)
 
     def _mask(self, case: Case) -> Array:

@@ -51,6 +51,8 @@ def write_archive(result: Assessment, path: Path) -> None:
         "strict": result.strict,
         "overload": result.overload and asdict(result.overload),
         "unchecked": result.unchecked,
+        "doubts": result.doubts,
+        "median_lives": result.median_lives,
         "hotspots": [_record(spot) for spot in result.hotspots],
     }
     text = json.dumps(record, default=lambda value: value.tolist())
@@ -125,6 +127,8 @@ def _result(file: h5py.File) -> Assessment:
         find=lambda: findings,
         overload=_overload(record, nodal, mesh),
         unchecked=record.get("unchecked", []),
+        doubts=record.get("doubts", []),
+        median_lives=record.get("median_lives", {}),
         date=record.get("date", ""),
         strict=record.get("strict", False),
     )

@@ -40,7 +40,6 @@ def report_text(result: Assessment, pictures: Pictures) -> str:
     }
     job = result.provenance.get("job", {})
     files = job.get("model", {}).get("file") or []
-    tests = {each["name"]: each["test_lives"] for each in job.get("features", []) if each.get("test_lives")}
     sections = wording.sections(result)
     return environment.get_template("report.html").render(
         result=result,
@@ -61,13 +60,25 @@ def report_text(result: Assessment, pictures: Pictures) -> str:
         excluded=excluded(result),
         units=result.units,
         equivalent_unit=result.equivalent_unit,
-        tests={name: (lives, geometric_mean(lives)) for name, lives in tests.items()},
+        tests=_tests(result),
         flags=_flags(result),
         job=job,
         materials=[(region, record, _constants(record)) for region, record in wording.materials(result).items()],
         version=result.provenance.get("version", ""),
         inputs=result.provenance.get("inputs", {}),
     )
+
+
+def _tests(result: Assessment) -> dict[str, tuple[list[float], float, float]]:
+    """For each tested feature: its test lives, their geometric mean, and the median life that is predicted."""
+    medians = result.median_lives  # A result that an earlier release saved has none.
+    if wording.survival(result) == 0.5:
+        medians = {name: spot.life * wording.life_factor(result) for name, spot in result.features.items()}
+    return {
+        each["name"]: (each["test_lives"], geometric_mean(each["test_lives"]), medians[each["name"]])
+        for each in result.provenance.get("job", {}).get("features", [])
+        if each.get("test_lives") and each["name"] in medians
+    }
 
 
 def _constants(material: dict[str, Any]) -> dict[str, list[Any]]:

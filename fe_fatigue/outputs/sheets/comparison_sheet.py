@@ -28,4 +28,8 @@ def _places(row: dict[str, Any]) -> dict[str, Any]:
 
 
 def _cell(entry: dict[str, Any]) -> str:
-    return life_text(entry["life"]) + (f" ({entry['relative_error']:+,.0%})" if "test_life" in entry else "")
+    life = life_text(entry["life"])
+    if "test_life" not in entry:
+        return life
+    median = "" if entry["median_life"] == entry["life"] else f"median {life_text(entry['median_life'])}, "
+    return f"{life} ({median}{entry['relative_error']:+,.0%})"

@@ -1,0 +1,77 @@
+"""Doubts about a whole run fail a strict one, and tests are held against the median life."""
+
+import re
+from pathlib import Path
+
+import meshio
+import pytest
+from scipy.optimize import brentq
+
+import fe_fatigue as ff
+from fe_fatigue.api.front import behind
+from tests.models import assess, basquin, kirsch, kirsch_mean
+from tests.verdict.parts import STEEL
+
+JOB = """
+model = { file = "plate.vtu" }
+material = { file = "steel.toml", fatigue_limit = true }
+loading = { ratio = -1, scale = 0.25 }
+fatigue = { criterion = "swt", design_life = 10 }
+features = [{ name = "hole", sphere = { center = [0, 0], radius = 4 }, test_lives = [1e4, 4e4] }]
+"""
+
+
+@pytest.fixture
+def job(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    meshio.write("plate.vtu", kirsch("quad8", (36, 8)))
+    Path("steel.toml").write_text(STEEL)
+    Path("job.toml").write_text(JOB)
+    return "job.toml"
+
+
+def test_a_failed_physics_check_fails_a_strict_run(job, cli):
+    run = "run", job, "--no-pictures", "--json", "-o", "out"
+    misread = "--set", "model.tensor_order=xx,yy,zz,yz,xz,xy"
+    assert (cli(*run, "--strict").status, cli(*run, *misread).status) == (0, 0)
+    strict = cli(*run, *misread, "--strict")
+    (reason,) = strict.json["reasons"]
+    assert strict.status == 3 and "fails the physics check 'component order'" in reason
+    assert ff.Result.open("out").reasons == [reason]
+
+
+@pytest.mark.parametrize("scale", [0.25, 0.16])  # The root's amplitude is 225, or 144: just below the fatigue limit.
+@pytest.mark.parametrize("margin", [{"life_factor": 4}, {"survival": 0.99}, {"life_factor": 4, "survival": 0.99}])
+def test_tests_are_held_against_the_median_life(job, margin, scale):
+    settings = {"loading.scale": scale} | {f"fatigue.{key}": value for key, value in margin.items()}
+    median = 1e6 * (900 * scale / 150) ** -5 if 900 * scale > 150 else float("inf")
+    result = ff.run(job, settings=settings)
+    for row in ff.compare(job, settings=settings).criteria:
+        hole = row["features"]["hole"]
+        assert (hole["life"], hole["median_life"]) == pytest.approx((result.min_life, median))
+        assert hole["relative_error"] == pytest.approx(median / 2e4 - 1)
+
+
+def test_the_report_and_the_table_show_the_median_beside_the_tests(job, cli):
+    margin = "--set", "fatigue.survival=0.99", "--set", "fatigue.life_factor=4"
+    assert "(median 132,000, +558%)" in cli("compare", job, *margin).out
+    cli("run", job, *margin, "--no-pictures", "-o", "out")
+    assert '>132,000</td><td class="n">6.58<' in Path("out/report.html").read_text("utf-8")
+
+
+def test_a_history_under_a_distance_that_falls_with_life_is_in_doubt_and_the_remedy_is_safe():
+    plate, blocks = ff.read(kirsch("quad8", (48, 6))), {1.3: 1, 0.5: 1e6}
+    material = ff.material("GH4169", 650, critical_distance=20, critical_distance_exponent=-0.34)
+    loading = ff.Loading(blocks=[{"ratio": -1, "scale": scale, "count": count} for scale, count in blocks.items()])
+
+    def alone(scale):
+        return brentq(lambda life: basquin(scale * kirsch_mean(2 * 20 * life**-0.34)) - life, 1, 1e8)
+
+    miner = 1 / sum(count / alone(scale) for scale, count in blocks.items())
+    result = assess(plate, "line", material=material, loading=loading)
+    (warning,) = [text for text in result.warnings if "falls with life" in text]
+    assert behind(result).doubts == [warning]
+    fixed = float(re.search(r"`critical_distance` = ([\d.]+)", warning)[1])
+    remedied = assess(plate, "line", fixed, material=material, loading=loading)
+    assert miner / 3 < remedied.min_life < miner
+    assert not behind(remedied).doubts and not behind(assess(plate, "line", material=material)).doubts
