@@ -12,7 +12,7 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.units import STRESS, Units
-from fe_fatigue.materials.fitting.headers import recognise, temperature_unit
+from fe_fatigue.materials.specimens.headers import recognise, temperature_unit
 from fe_fatigue.tables import Column, Table, read_table
 from fe_fatigue.tables.cells import name_and_unit
 

@@ -4,7 +4,7 @@ import pytest
 from openpyxl import Workbook
 
 import fe_fatigue as ff
-from fe_fatigue.materials.fitting.reading import read_specimens
+from fe_fatigue.materials.specimens.reading import read_specimens
 from fe_fatigue.tables import read_table, table_of
 
 LIVES = [9100, 26500, 85000, 310000]

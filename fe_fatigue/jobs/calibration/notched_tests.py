@@ -9,8 +9,8 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.materials.fitting.headers import recognise
-from fe_fatigue.materials.fitting.reading import read_lives
+from fe_fatigue.materials.specimens.headers import recognise
+from fe_fatigue.materials.specimens.reading import read_lives
 from fe_fatigue.tables import Column, Table
 from fe_fatigue.tables.file_names import find_file
 

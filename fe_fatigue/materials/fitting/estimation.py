@@ -10,7 +10,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.constants import Constant
 from fe_fatigue.criteria.shapes import Curve, PowerLaw, TwoTerm
 from fe_fatigue.materials.fitting.regression import Solution, Undetermined, solve
-from fe_fatigue.materials.fitting.specimens import Specimens
+from fe_fatigue.materials.specimens.specimens import Specimens
 
 Equivalent = Callable[[Mapping[str, float]], Array]  # The tests' equivalents, given trial constants.
 CURVES = ("power", "two-term", "threshold", "knee")

@@ -17,14 +17,14 @@ from fe_fatigue.criteria.base import Criterion
 from fe_fatigue.criteria.curves import OWN
 from fe_fatigue.materials.fitting.estimation import CURVES
 from fe_fatigue.materials.fitting.procedure import Procedure, plan
-from fe_fatigue.materials.fitting.reading import CONDITIONS, PROPERTIES
 from fe_fatigue.materials.fitting.regression import Undetermined
 from fe_fatigue.materials.fitting.scores import DetailedFit, score
-from fe_fatigue.materials.fitting.selection import selected
 from fe_fatigue.materials.fitting.shear_procedure import plan_shear
-from fe_fatigue.materials.fitting.specimens import Specimens
-from fe_fatigue.materials.fitting.torsion_tests import read_tests
 from fe_fatigue.materials.keys import check, checked, doubts, is_finite_number
+from fe_fatigue.materials.specimens.reading import CONDITIONS, PROPERTIES
+from fe_fatigue.materials.specimens.selection import selected
+from fe_fatigue.materials.specimens.specimens import Specimens
+from fe_fatigue.materials.specimens.torsion_tests import read_tests
 from fe_fatigue.tables import read_table, table_of
 
 

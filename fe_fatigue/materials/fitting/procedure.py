@@ -17,7 +17,7 @@ from fe_fatigue.criteria.strain import STRAIN_LIFE, CoffinManson, WalkerStrain
 from fe_fatigue.criteria.stress import ModifiedWalker
 from fe_fatigue.materials.fitting.estimation import Estimate, fit_curve, fit_to_curve
 from fe_fatigue.materials.fitting.regression import Undetermined
-from fe_fatigue.materials.fitting.specimens import SAME_RATIO, Specimens
+from fe_fatigue.materials.specimens.specimens import SAME_RATIO, Specimens
 
 _SERVETNIK_W = 0.8
 _BELOW_KNEE = {each.name for each in BELOW_KNEE}

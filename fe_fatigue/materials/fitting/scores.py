@@ -14,7 +14,7 @@ from fe_fatigue.materials.fitting.estimation import NO_TREND, Estimate
 from fe_fatigue.materials.fitting.fatigue_limit import LimitFit
 from fe_fatigue.materials.fitting.procedure import Procedure
 from fe_fatigue.materials.fitting.regression import Undetermined, linear
-from fe_fatigue.materials.fitting.specimens import Specimens
+from fe_fatigue.materials.specimens.specimens import Specimens
 from fe_fatigue.tables.cells import rows_text
 
 _MOST_REFITS = 50  # With more tests than this, they are left out in this many groups.

@@ -18,7 +18,7 @@ from fe_fatigue.criteria.strain import STRAIN_LIFE, CoffinManson
 from fe_fatigue.materials.fitting.estimation import Estimate, fit_to_lives
 from fe_fatigue.materials.fitting.procedure import Procedure, check_needs, plan
 from fe_fatigue.materials.fitting.regression import Undetermined
-from fe_fatigue.materials.fitting.specimens import Specimens
+from fe_fatigue.materials.specimens.specimens import Specimens
 
 _ANGLES = {"largest-shear": np.radians([45.0]), "most-damage": np.radians(np.linspace(0, 90, 361))}
 

@@ -14,7 +14,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.materials.fitting.scores import DetailedFit
-from fe_fatigue.materials.fitting.specimens import Specimens
+from fe_fatigue.materials.specimens.specimens import Specimens
 from fe_fatigue.tables.text import read_bytes
 
 _MOST_ROWS = 5

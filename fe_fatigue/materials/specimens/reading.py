@@ -8,10 +8,10 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.units import Units
-from fe_fatigue.materials.fitting import runouts
-from fe_fatigue.materials.fitting.extremes import complete
-from fe_fatigue.materials.fitting.headers import recognise, temperature_unit
-from fe_fatigue.materials.fitting.specimens import Specimens
+from fe_fatigue.materials.specimens import runouts
+from fe_fatigue.materials.specimens.extremes import complete
+from fe_fatigue.materials.specimens.headers import recognise, temperature_unit
+from fe_fatigue.materials.specimens.specimens import Specimens
 from fe_fatigue.tables import Column, Table
 from fe_fatigue.tables.cells import rows_text
 

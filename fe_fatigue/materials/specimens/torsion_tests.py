@@ -12,9 +12,9 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.materials.fitting.headers import recognise
-from fe_fatigue.materials.fitting.reading import read_specimens
-from fe_fatigue.materials.fitting.specimens import Specimens
+from fe_fatigue.materials.specimens.headers import recognise
+from fe_fatigue.materials.specimens.reading import read_specimens
+from fe_fatigue.materials.specimens.specimens import Specimens
 from fe_fatigue.tables import Column, Table
 from fe_fatigue.tables.cells import rows_text
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.materials.fitting.specimens import ratio_levels
+from fe_fatigue.materials.specimens.specimens import ratio_levels
 
 Blame = Callable[[int, list[str], str], InputError]  # A test's index, the keys at fault, and what to say.
 _WEIGHTS = {"{}_amplitude": (0.5, -0.5), "max_{}": (1.0, 0.0), "min_{}": (0.0, 1.0), "mean_{}": (0.5, 0.5)}
