@@ -1,4 +1,9 @@
-"""From a model's fields, a material and the settings to an assessment."""
+"""From a model's fields, a material and the settings to an assessment.
+
+A `Plan` divides the model into zones, each with one set of settings. `solve` gives each zone its lives. `assessment`
+puts those together, with the warnings that may need the model's file. The hot spots, the load factors and the other
+warnings need the mesh's topology, so they are left to `find`, which runs when one of them is first asked for.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
@@ -16,7 +21,7 @@ from fe_fatigue.analysis.overload import about_strength, overload
 from fe_fatigue.analysis.provenance import provenance
 from fe_fatigue.analysis.regions import Region, Zone, divide, in_region_terms
 from fe_fatigue.analysis.shear_advice import about_shear
-from fe_fatigue.analysis.strain import about_yielding
+from fe_fatigue.analysis.yielding import about_yielding
 from fe_fatigue.analysis.zone_findings import hot_spots_and_factors
 from fe_fatigue.analysis.zone_lives import Solved, by_body, median_lives, model_lives, solve
 from fe_fatigue.core.arrays import Array
@@ -131,7 +136,7 @@ def _by_region(warnings: Mapping[Solved, Iterable[str]]) -> Iterator[str]:
 
 
 def _spread(fields: Fields) -> Array | None:
-    """Between the elements at each node, over its stress, in the step that stresses it most."""
+    """How far the elements at each node disagree, as a share of its stress, in the step that stresses it most."""
     if fields.having("spread") != fields.load.steps:
         return None
     stress = von_mises(fields.stressed.states)

@@ -32,7 +32,7 @@ _ADVICE = {
 
 
 def about_loading(fields: Fields, case: Case) -> Iterator[str]:
-    """These may read the model's file, so they are not left until later."""
+    """This may read the model's file, so call it during the run, and not when the hot spots are first asked for."""
     yield from fields.load.warnings
     if not np.isin(fields.load.weights, (0, 1)).all() and fields.yielded:
         yield (
@@ -88,17 +88,17 @@ def about_survival(survival: float | None, case: Case) -> Iterator[str]:
 
 
 def about_inputs(case: Case, lives: Lives, units: Units) -> Iterator[str]:
-    """Of a model that is all one zone."""
+    """Every warning about the inputs, for a model that is all one zone."""
     yield from about_stress(case, units)
     yield from about_zone(case, units)
     yield from about_lives(lives, case.body.mesh, ~case.body.with_copies(case.body.mesh.used))
 
 
 def about_zone(case: Case, units: Units) -> Iterator[str]:
-    yield from _size(case, units)
-    yield from _distance(case, units)
+    yield from _about_size(case, units)
+    yield from _about_distance(case, units)
     yield from about_varying_distance(case, units)
-    yield from _temperature(case)
+    yield from _about_temperature(case)
     body = case.body
     if body.mesh.dimension:
         if collapsed := body.collapsed:
@@ -132,7 +132,7 @@ def about_stress(case: Case, units: Units) -> Iterator[str]:
         )
 
 
-def _size(case: Case, units: Units) -> Iterator[str]:
+def _about_size(case: Case, units: Units) -> Iterator[str]:
     points = case.body.mesh.points
     size = max(np.fmax.reduce(column) - np.fmin.reduce(column) for column in points.T)
     fixed = [each.coefficient for each in case.distances if each and not each.exponent]
@@ -142,7 +142,7 @@ def _size(case: Case, units: Units) -> Iterator[str]:
         yield f"The model is {size:.3g} mm across{beside}. It was read as `length_unit` = '{units.length}': check that."
 
 
-def _distance(case: Case, units: Units) -> Iterator[str]:
+def _about_distance(case: Case, units: Units) -> Iterator[str]:
     shortest = min((each.typical for each in case.distances if each), default=np.inf)
     if shortest < _LEAST_DISTANCE:
         yield (
@@ -152,25 +152,25 @@ def _distance(case: Case, units: Units) -> Iterator[str]:
         )
 
 
-def _temperature(case: Case) -> Iterator[str]:
+def _about_temperature(case: Case) -> Iterator[str]:
     if not isinstance(case.temperature, np.ndarray) or not case.stated:
         return
     values, (low, high) = case.temperature[case.assessed], (case.stated[0], case.stated[-1])
     beyond = outside(values, case.stated)
     if beyond.any():
-        kelvin = values.max() > high + 100 or outside(values - 273.15, case.stated).sum() < beyond.sum()
+        fit_as_kelvin = outside(values - 273.15, case.stated).sum() < beyond.sum()
+        may_be_kelvin = values.min() > 200 and (fit_as_kelvin or values.max() > high + 100)
+        remedy = ' If the field is in kelvin, set `temperature_unit` = "K" under [model].' if may_be_kelvin else ""
         yield (
             f"{beyond.sum():,} nodes have a temperature outside the material's data, {low:g} to {high:g} C: the field "
-            f"runs from {values.min():.0f} to {values.max():.0f} C. The nearest data were used, unchanged."
-            + ' If the field is in kelvin, set `temperature_unit` = "K" under [model].'
-            * int(kelvin and values.min() > 200)
+            f"runs from {values.min():.0f} to {values.max():.0f} C. The nearest data were used, unchanged.{remedy}"
         )
 
 
 def about_hotspots(spots: list[DetailedHotspot], cases: Sequence[Case], lives: Lives) -> Iterator[str]:
     """`cases` are those of the zones."""
-    features = {spot.feature: spot for spot in reversed(spots) if spot.feature}.values()
-    ranks_to_warn_of = {spot.rank for spot in (*governing(spots), *features)}
+    worst_of_features = {spot.feature: spot for spot in reversed(spots) if spot.feature}.values()
+    ranks_to_warn_of = {spot.rank for spot in (*governing(spots), *worst_of_features)}
     leading = [spot for spot in spots if spot.rank in ranks_to_warn_of]
     for word, advice in _ADVICE.items():
         if ranks := [str(spot.rank) for spot in leading if word in spot.concerns]:

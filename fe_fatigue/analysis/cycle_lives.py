@@ -9,7 +9,7 @@ from fe_fatigue.analysis.fatigue_settings import Fatigue
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.lives import all_lives
 from fe_fatigue.analysis.preparation import prepare
-from fe_fatigue.analysis.strain import about_yielding
+from fe_fatigue.analysis.yielding import about_yielding
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.parallel import Workers

@@ -22,6 +22,8 @@ _SAMPLED_NODES = 10_000  # Enough to tell which those are.
 
 
 class Fields:
+    """Those of the model, or of one body of the `whole`. A `Body` holds the loading's steps as one array."""
+
     def __init__(
         self, model: Solution, loading: Loading, exclusions: Sequence[Exclusion] = (), whole: "Fields | None" = None
     ) -> None:
@@ -29,7 +31,7 @@ class Fields:
         self.load: Load = whole.load if whole else resolve(loading, model.step_count, lambda at: model.index(at) + 1)
 
     def part(self, cells: Array) -> "Fields":
-        """Those of the cells of a mask, as if the model had no others."""
+        """The fields of a mask of cells, as if the model had no others."""
         assert self.model.part
         return Fields(self.model.part(cells), self.loading, self.exclusions, self)
 
@@ -41,6 +43,7 @@ class Fields:
         return excluded_nodes(self.exclusions, self.model) if self.exclusions else None
 
     def having(self, quantity: Quantity) -> list[int]:
+        """The loading's steps that have this quantity."""
         return [step for step in self.load.steps if self.model.has(quantity, step)]
 
     @cached_property
@@ -54,7 +57,7 @@ class Fields:
 
     @cached_property
     def temperature(self) -> Array:
-        """Each node's hottest."""
+        """The highest at each node."""
         hottest = np.full(len(self.model.node_ids), -np.inf)
         for step in self.having("temperature") or self.load.steps:
             np.maximum(hottest, self.model.temperature(step), out=hottest)

@@ -8,7 +8,8 @@ import numpy as np
 from fe_fatigue.analysis.fatigue_settings import Fatigue, about_factors
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.selection import how_to_place
-from fe_fatigue.analysis.strain import refuse_second_correction, strain_source
+from fe_fatigue.analysis.strain import strain_source
+from fe_fatigue.analysis.yielding import refuse_second_correction
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.registry import registry
 from fe_fatigue.geometry.body import Body
@@ -16,6 +17,7 @@ from fe_fatigue.geometry.repeated_nodes import joined
 from fe_fatigue.life.evaluator import Evaluator, Strain
 from fe_fatigue.life.method import Method
 from fe_fatigue.materials import MaterialData
+from fe_fatigue.model.solution import Solution
 from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.distance import Distance, critical_distance
 from fe_fatigue.notch.notch_settings import Notch
@@ -29,7 +31,7 @@ def supported(*materials: MaterialData) -> list[str]:
 
 
 def chosen_criterion(given: str | None, materials: Sequence[MaterialData]) -> tuple[str, list[str]]:
-    """With a warning if none is given."""
+    """The name of the criterion to use, and a warning if it had to be chosen."""
     if given is not None:
         return given, []
     choices, names = supported(*materials), list(dict.fromkeys(material.name for material in materials))
@@ -47,20 +49,11 @@ def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Not
     warnings += about_factors(fatigue)
     distances: list[Distance | None] = [None] * len(methods)
     if notch.method != "none":
-        if not model.mesh.dimension:
-            raise InputError(
-                f"{model.name} has no cells, so the {notch.method} method has no path to follow. "
-                "Name a mesh in `file` and the table in `results`, or set [notch] `method` = 'none'."
-            )
-        if model.local_frames:
-            raise InputError(
-                f"{model.name} has tensors in local axes that it does not define, so they cannot be interpolated "
-                "along a path. Have the solver write them in global axes, or set [notch] `method` = 'none'. "
-                "If they are in global axes already, set [model] `axes` = 'global'."
-            )
+        _refuse_without_paths(model, notch)
         distances = [critical_distance(notch, each.constants, model.units.factor("length")) for each in methods]
     elif notch.critical_distance is not None and "method" not in notch.model_fields_set:
         warnings.append("[notch] gives a `critical_distance` but no `method`, so nothing is averaged. Try 'line'.")
+
     strain: Strain = "hooke"
     if methods[0].criterion.uses_strain:
         strain, notes = strain_source(fields, methods[0].constants)
@@ -70,6 +63,7 @@ def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Not
         refuse_second_correction(fields, fatigue.plasticity, rule.youngs_modulus)
     body = fields.stressed if strain == "hooke" else fields.strained
     warnings += warnings_of(fields.checks(with_strain=strain != "hooke"))
+
     stated = [each.temperature for each in material.datasets if each.temperature is not None]
     temperature = fields.temperature if isinstance(material.temperature, str) else material.temperature
     if isinstance(temperature, np.ndarray) and np.isnan(temperature).any():
@@ -84,6 +78,20 @@ def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Not
     if not case.assessed.any():
         raise InputError(f"[[exclude]] leaves no node of {model.name} to assess. {how_to_place(model)}")
     return case, warnings
+
+
+def _refuse_without_paths(model: Solution, notch: Notch) -> None:
+    if not model.mesh.dimension:
+        raise InputError(
+            f"{model.name} has no cells, so the {notch.method} method has no path to follow. "
+            "Name a mesh in `file` and the table in `results`, or set [notch] `method` = 'none'."
+        )
+    if model.local_frames:
+        raise InputError(
+            f"{model.name} has tensors in local axes that it does not define, so they cannot be interpolated "
+            "along a path. Have the solver write them in global axes, or set [notch] `method` = 'none'. "
+            "If they are in global axes already, set [model] `axes` = 'global'."
+        )
 
 
 def _joined(body: Body, fields: Fields) -> tuple[Body, list[str]]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fe_fatigue.analysis.fatigue_settings import Fatigue, about_factors
 from fe_fatigue.analysis.signal import Signal, refuse_other_loads
-from fe_fatigue.analysis.strain import PAST_YIELD, yield_strength
+from fe_fatigue.analysis.yielding import PAST_YIELD, yield_strength
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.constants import YOUNGS_MODULUS
 from fe_fatigue.core.errors import InputError

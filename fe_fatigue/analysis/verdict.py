@@ -46,16 +46,17 @@ class Verdict:
 
 
 def judge(result: "Assessment") -> Verdict:
-    """Only a strict verdict needs the hot spots. Without a design life, it can fail but has nothing to pass."""
+    """Only a strict verdict needs the hot spots. Without a design life, a strict run can fail but cannot pass."""
     design_life = result.design_life
     if design_life is None and not result.strict:
         return Verdict(None, [], too_short=False)
     too_short = design_life is not None and result.min_life < design_life
     reasons = [*_overload(result), *(_short_life(result) if too_short else ()), *_gaps(result)]
     if result.strict:
-        reasons += [*result.unchecked, *result.doubts, *_doubts(result)]
-    passed = False if reasons else None if design_life is None else True
-    return Verdict(passed, reasons, too_short)
+        reasons += [*result.unchecked, *result.doubts, *_doubtful_flags(result)]
+    if reasons:
+        return Verdict(False, reasons, too_short)
+    return Verdict(None if design_life is None else True, [], too_short=False)
 
 
 def unknown(life: Array, status: Array, mesh: Mesh) -> Array:
@@ -65,6 +66,7 @@ def unknown(life: Array, status: Array, mesh: Mesh) -> Array:
 
 
 def tightest(spots: list[DetailedHotspot]) -> DetailedHotspot | None:
+    """The one with the lowest load factor."""
     factored = [spot for spot in spots if spot.load_factor is not None]
     return min(factored, key=lambda spot: spot.load_factor or 0.0, default=None)
 
@@ -104,7 +106,7 @@ def _gaps(result: "Assessment") -> Iterator[str]:
         )
 
 
-def _doubts(result: "Assessment") -> Iterator[str]:
+def _doubtful_flags(result: "Assessment") -> Iterator[str]:
     spots = governing(result.hotspots)
     for word in _DOUBTS.words:
         if ranks := [str(spot.rank) for spot in spots if word in spot.concerns]:

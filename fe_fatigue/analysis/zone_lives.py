@@ -31,6 +31,8 @@ class Own(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solved:
+    """A zone, with its lives."""
+
     zone: Zone
     case: Case
     lives: Lives  # Of the zone's whole body, as if all of it were like the zone.
@@ -39,7 +41,7 @@ class Solved:
 
     @cached_property
     def own(self) -> Own:
-        """As if the job excluded every other node."""
+        """The case and the lives of the zone's own nodes, as if the job excluded every other."""
         if self.nodes.all():
             return Own(self.case, self.lives)
         return Own(replace(self.case, excluded=~(self.case.assessed & self.nodes)), _merged([(self.lives, self.nodes)]))
@@ -74,9 +76,11 @@ def by_body(parts: Sequence[Solved]) -> list[list[Solved]]:
 
 
 def _with_borders_settled(parts: list[Solved]) -> list[Solved]:
-    """Of the zones of one body. The later zone takes all the copies of a repeated node, and the inside of its notches.
+    """The zones of one body, with two kinds of node moved across their borders.
 
-    A notch's life is its root's. Left in their own zone, the nodes just below a peened wall would undo the peening.
+    All the copies of a repeated node go to the latest zone that holds one of them. A node within a notch goes to the
+    zone of the surface above it, if that is a later one. Otherwise the nodes just below a peened wall, which share the
+    life of the notch's root, would undo the peening.
     """
     body = parts[0].case.body
     if len(parts) == 1 or parts[0].case.notch.method == "none":
@@ -95,12 +99,12 @@ def _with_borders_settled(parts: list[Solved]) -> list[Solved]:
 
 
 def body_lives(parts: Sequence[Solved]) -> Lives:
-    """Of the zones of one body. Of a repeated node, only the original has a life."""
+    """The lives of one body, from its zones. Of a repeated node, only the original has a life."""
     return parts[0].own.lives if len(parts) == 1 else _merged([(part.lives, part.nodes) for part in parts])
 
 
 def model_lives(parts: Sequence[Solved]) -> Lives:
-    """At every node of the model."""
+    """The life of every node of the model, from all its zones."""
     pieces = []
     for part in parts:
         arrays = {key: part.case.body.with_copies(getattr(part.lives, key)) for key in (*_VALUES, "status")}
@@ -129,7 +133,7 @@ def median_lives(parts: Sequence[Solved], masks: Mapping[str, Array], workers: W
 
 
 def _merged(pieces: Sequence[tuple[Lives, Array]]) -> Lives:
-    """From lives and masks of where they hold.
+    """One set of lives from several, each with a mask of the nodes where it holds.
 
     A node on a joint has the shorter of its lives, none if either side has none, and an overload of either side.
     """

@@ -120,11 +120,10 @@ def calibrate(
 
 
 def _numbers(given: Any) -> list[float]:
+    if given is None:
+        return []
     try:
-        return (
-            []
-            if given is None
-            else [float(each) for each in np.ravel(list(given) if isinstance(given, Iterator) else given)]
-        )
+        values = np.ravel(list(given) if isinstance(given, Iterator) else given)
+        return [float(each) for each in values]
     except (TypeError, ValueError):
         raise InputError(f"`lives` and `scales` take numbers, such as [21000, 34000], not {given!r}.") from None

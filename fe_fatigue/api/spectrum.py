@@ -25,8 +25,8 @@ from fe_fatigue.outputs.sheets.sheet import Sheet
 from fe_fatigue.outputs.sheets.spectrum_sheet import spectrum_sheet
 from fe_fatigue.tables import table_of
 
-_METHOD: dict[str, Any] = {"criterion": "goodman"}
-_RANDOM: dict[str, Any] = {"cycles": 5000, "correlation": 0.9, "seed": 0}
+_DEFAULT_METHOD: dict[str, Any] = {"criterion": "goodman"}
+_DEFAULT_RANDOM: dict[str, Any] = {"cycles": 5000, "correlation": 0.9, "seed": 0}
 
 
 class CountedLoad(Printable):
@@ -96,11 +96,11 @@ def spectrum(
     refuse_without("--material, for its slope m", material, rayleigh=rayleigh)
     refuse_without("--max-amplitude", max_amplitude, rayleigh=rayleigh)
     alloy = None if material is None else behind(as_material(material))
-    fatigue = Fatigue(**_METHOD | _given(method))
+    fatigue = Fatigue(**_DEFAULT_METHOD | _given(method))
     file, recipe = Path(history) if isinstance(history, str | PathLike) else None, ""
     if alloy and rayleigh is not None:
         slope = slope_of(alloy, str(fatigue.criterion))
-        asked: dict[str, Any] = {"fullness": rayleigh, "slope": slope, **_RANDOM, **_given(random)}
+        asked: dict[str, Any] = {"fullness": rayleigh, "slope": slope, **_DEFAULT_RANDOM, **_given(random)}
         signal = Signal(rayleigh_history(**asked), None, "", True, "The generated history")
         recipe = " ".join(f"{key}={value:.12g}" for key, value in asked.items())
     else:

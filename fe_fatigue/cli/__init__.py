@@ -48,12 +48,14 @@ def _root(
 def _spelled_out(arguments: list[str]) -> list[str]:
     """`--lives 1 2` as `--lives 1 --lives 2`, since the parser has no options of open length."""
     spelled: list[str] = []
-    option = None
+    option = None  # The one whose values are being read.
     for argument in arguments:
-        if option and spelled[-1] != option and re.fullmatch(r"[\d.][\d._eE+-]*", argument):
+        is_first_value = option is not None and spelled[-1] == option
+        if option and not is_first_value and re.fullmatch(r"[\d.][\d._eE+-]*", argument):
             spelled.append(option)
-        elif not option or spelled[-1] != option:
-            option = name if (name := argument.partition("=")[0]) in ("--lives", "--scales", "--step") else None
+        elif not is_first_value:
+            name = argument.partition("=")[0]
+            option = name if name in ("--lives", "--scales", "--step") else None
         spelled.append(argument)
     return spelled
 

@@ -16,13 +16,8 @@ from fe_fatigue.outputs.files.tables import csv_text
 from fe_fatigue.outputs.folder import save
 
 _COLUMNS = ("job", "status", "min_life", "life_unit", "node", "feature", "design_life", "warnings", "folder", "message")
-_EXITS = {
-    "bug": 1,
-    "error": 2,
-    "below-design-life": NOT_PASSED,
-    "not-passed": NOT_PASSED,
-    "done": 0,
-}  # The worst first.
+# The exit status of each outcome, the worst first.
+_EXITS = {"bug": 1, "error": 2, "below-design-life": NOT_PASSED, "not-passed": NOT_PASSED, "done": 0}
 
 
 def run_all(

@@ -12,7 +12,7 @@ import typer
 
 from fe_fatigue.api.printing import Printable, sheet_of
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.jobs.overrides import as_settings, typed_value
+from fe_fatigue.jobs.overrides import typed_value
 from fe_fatigue.outputs.sheets.sheet import Table
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
@@ -36,11 +36,6 @@ def load_plugins(files: list[Path] | None, quiet: bool = False) -> None:
             load_plugin(file)
     if not quiet:
         warn(registry().failures.values())
-
-
-def parse_settings(texts: list[str] | None) -> dict[str, Any]:
-    """From `--set table.key=value`."""
-    return as_settings(texts)
 
 
 def parse_constants(texts: list[str] | None) -> dict[str, Any]:

@@ -1,12 +1,12 @@
 """`fe-fatigue inspect`: what a result file holds, or a job to start from."""
 
-import json
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from fe_fatigue.cli.common import AsJson, Plugins, load_plugins, print_document, print_json, print_table, warn
+from fe_fatigue.cli.starter_job import starter_job
 from fe_fatigue.core.errors import InputError
 
 
@@ -51,9 +51,8 @@ def command(
     if job:
         model = {"file": _paths(files), "results": _paths(results or []), **keys}
         proposed = {key: unit for key, unit in found["stated_units"].items() if key not in units}
-        print_document(
-            _job(found, model, {"stress_unit": options.units.stress, "length_unit": options.units.length} | proposed)
-        )
+        taken = {"stress_unit": options.units.stress, "length_unit": options.units.length}
+        print_document(starter_job(found, model, taken | proposed))
     elif as_json:
         print_json(found)
     else:
@@ -79,19 +78,12 @@ def _print(found: dict[str, Any]) -> None:
         ([each["step"], each["time"], *map((each["peak"] or {}).get, keys), each["label"]] for each in found["steps"]),
     )
     print()
-    print_table(
-        ("field", "per", "components", "holds", "in steps"),
-        (
-            (
-                each["name"],
-                each["location"],
-                each["components"],
-                each["role"],
-                f"{len(each['steps'])} of {len(found['steps'])}",
-            )
-            for each in found["fields"]
-        ),
-    )
+    steps = len(found["steps"])
+    fields = [
+        [each["name"], each["location"], each["components"], each["role"], f"{len(each['steps'])} of {steps}"]
+        for each in found["fields"]
+    ]
+    print_table(("field", "per", "components", "holds", "in steps"), fields)
     if found["checks"]:
         print()
         print_table(("check", "outcome", "why"), (each.values() for each in found["checks"]))
@@ -101,34 +93,3 @@ def _paths(files: list[Path]) -> list[str] | str:
     """Absolute, so that the job may be saved anywhere."""
     names = [file.absolute().as_posix() for file in files]
     return names[0] if len(names) == 1 else names
-
-
-def _job(found: dict[str, Any], model: dict[str, Any], units: dict[str, str]) -> str:
-    peaks = {each["step"]: each["peak"]["von_mises"] for each in found["steps"] if each["peak"]}
-    if not any(peaks.values()):
-        raise InputError(f"{found['file']}: its stress is zero or missing everywhere. Give a loaded solution.")
-    step = max(reversed(peaks), key=peaks.__getitem__)
-    size = f"  # the model is {(found['bounds'][1] - found['bounds'][0]).max():.4g} across" if found["bounds"] else ""
-    remarks = {"stress_unit": f"  # check: the peak von Mises stress is {peaks[step]:.4g}", "length_unit": size}
-    lines = [
-        "format = 1\n\n[model]",
-        *(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in model.items() if value),
-        *(
-            ["# The file's header gives its units as " + ", ".join(found["stated_units"].values())]
-            if found["stated_units"]
-            else []
-        ),
-        *(f'{key} = "{unit}"{remarks.get(key, "")}' for key, unit in units.items()),
-        *(
-            [f"# element_set = {json.dumps(next(iter(found['element_sets'])))}  # to assess one body"]
-            if len(found["element_sets"]) > 1 and not model["element_set"]
-            else []
-        ),
-        '\n[material]\n# name = "TC11"  # `fe-fatigue materials` lists them; or file = "alloy.toml"',
-        "# temperature = 650  # deg C, where the material has several",
-        f"\n[loading]\nsteps = [{step}]  # the most stressed, of {len(found['steps'])}",
-        "ratio = 0.0  # the cycle runs between that step and ratio times it",
-        '\n[fatigue]\n# criterion = "swt"  # `fe-fatigue plugins` lists them',
-        '\n# [notch]\n# method = "line"\n# critical_distance = 0.2',
-    ]
-    return "\n".join(lines)

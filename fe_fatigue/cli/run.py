@@ -13,9 +13,9 @@ from fe_fatigue.cli.common import (
     Settings,
     Threads,
     load_plugins,
-    parse_settings,
 )
 from fe_fatigue.core.errors import InputError
+from fe_fatigue.jobs.overrides import as_settings
 
 
 def _option(metavar: str, meaning: str) -> Any:
@@ -84,7 +84,7 @@ def command(
         "model.length_unit": length_unit,
         "model.stress_field": stress_field,
     }
-    given = {key: value for key, value in flags.items() if value is not None} | parse_settings(settings)
+    given = {key: value for key, value in flags.items() if value is not None} | as_settings(settings)
     with connect(scheduler) as client:
         workers = Workers(threads, client, Reporter())
 

@@ -32,7 +32,7 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
         masks = select(job.features, plan.whole.fields.model, ~np.isnan(result.life))
     rows, warnings, ids = [], list(result.warnings), result.node_ids
     tested = {each.name: masks[each.name] for each in job.features if each.test_lives}
-    idle = [_idle_keys(own)]
+    unused = [_unused_keys(own)]
     for name in supported(*(part.zone.material for part in own)):
         try:
             is_own = name == result.provenance["job"]["fatigue"]["criterion"]
@@ -40,7 +40,7 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
         except InputError as error:
             warnings.append(f"'{name}' is left out. {error}")
             continue
-        idle.append(_idle_keys(parts))
+        unused.append(_unused_keys(parts))
         lives = model_lives(parts)
         worst = _at(lives, ids, lives.worst())
         medians = result.median_lives if is_own else median_lives(parts, tested, workers)
@@ -60,12 +60,13 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
                 "features": features,
             }
         )
-    untrue = idle[0] - set.intersection(*idle)  # Another criterion has a use for these keys.
+    # The job's criterion warns of keys that it has no use for. Drop the warning where another criterion has one.
+    untrue = unused[0] - set.intersection(*unused)
     warnings = [text for text in warnings if not any(start in text for start in untrue)]
     return {"life_unit": result.life_unit, "criteria": rows, "warnings": warnings}
 
 
-def _idle_keys(parts: list[Solved]) -> set[str]:
+def _unused_keys(parts: list[Solved]) -> set[str]:
     """The start of each warning that a key of the material has no effect, up to where it names the criterion."""
     methods = [(part.zone.material, part.case.evaluators[0].method) for part in parts]
     notes = [note for material, method in methods for note in material.unused(method.criterion, method.rule.constants)]

@@ -47,19 +47,10 @@ def read_job(path: Path, settings: Mapping[str, Any]) -> Job:
 def make_job(tables: Mapping[str, Any], folder: Path, settings: Mapping[str, Any]) -> Job:
     """`settings` maps "table.key" to a value that replaces the job's. Paths are relative to `folder`."""
     top = _lowered(deepcopy(tables), "the job")
-    version = top.pop("format", FORMAT)
-    if version != FORMAT or isinstance(version, bool):
-        newer = isinstance(version, int) and version > FORMAT
-        remedy = "It is newer: upgrade fe-fatigue." if newer else f"Write `format = {FORMAT}`, or leave it out."
-        raise InputError(f"The job has format {version!r}, and this release reads format {FORMAT}. {remedy}")
+    _check_format(top.pop("format", FORMAT))
     for key, value in settings.items():
         _set(top, key, value)
-    for key, value in top.items():
-        if key not in (*_TABLES, *LISTS):
-            what = "table" if isinstance(value, dict | list) else "key above the first table,"
-            raise InputError(unknown(what, key, (*_TABLES, *LISTS, "format")))
-        if key in _TABLES and not isinstance(value, dict):
-            raise InputError(f"`{key}` must be one table, headed [{key}].")
+    _check_tables(top)
     model, material, loading, fatigue, notch = (top.get(name, {}) for name in _TABLES)
     drawing = _drawing(model)
     source = model.pop("file", None)
@@ -83,6 +74,22 @@ def make_job(tables: Mapping[str, Any], folder: Path, settings: Mapping[str, Any
         options=model,
         drawing=drawing,
     )
+
+
+def _check_format(version: Any) -> None:
+    if version != FORMAT or isinstance(version, bool):
+        newer = isinstance(version, int) and version > FORMAT
+        remedy = "It is newer: upgrade fe-fatigue." if newer else f"Write `format = {FORMAT}`, or leave it out."
+        raise InputError(f"The job has format {version!r}, and this release reads format {FORMAT}. {remedy}")
+
+
+def _check_tables(top: Mapping[str, Any]) -> None:
+    for key, value in top.items():
+        if key not in (*_TABLES, *LISTS):
+            what = "table" if isinstance(value, dict | list) else "key above the first table,"
+            raise InputError(unknown(what, key, (*_TABLES, *LISTS, "format")))
+        if key in _TABLES and not isinstance(value, dict):
+            raise InputError(f"`{key}` must be one table, headed [{key}].")
 
 
 def _find_histories(loading: dict[str, Any], folder: Path) -> None:
@@ -128,12 +135,13 @@ def _tables(parent: dict[str, Any], key: str) -> list[dict[str, Any]]:
 
 
 def _files(value: Any, folder: Path, key: str) -> Path | list[Path]:
-    return (
-        [find_file(each, folder, key) for each in value] if isinstance(value, list) else find_file(value, folder, key)
-    )
+    if isinstance(value, list):
+        return [find_file(each, folder, key) for each in value]
+    return find_file(value, folder, key)
 
 
 def _drawing(model: dict[str, Any]) -> dict[str, Any]:
+    """Takes the keys that concern only the pictures out of [model]."""
     if "sectors" not in model and "axis" not in model:
         return {}
     sectors, axis = model.pop("sectors", None), model.pop("axis", None)

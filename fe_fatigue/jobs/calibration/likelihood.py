@@ -53,8 +53,10 @@ class Likelihood:
     def maximum(self) -> Estimate:
         if not self.unknowns:
             return Estimate({})
-        first, *later = self._starts()  # Where paths are cut short, a peak says nothing of the material.
-        peaks = [self._climb(each) for each in (first, *(one for one in later if not self.too_long(self._values(one))))]
+        first, *later = self._starts()
+        # Where paths are cut short, a peak says nothing of the material.
+        starts = [first, *(start for start in later if not self.too_long(self._values(start)))]
+        peaks = [self._climb(start) for start in starts]
         errors = [self.observed - self._predict(each.numbers) for each in peaks]
         sd = max(LEAST_SCATTER, min(np.sqrt(self._squares(each) / (~self.runout).sum()) for each in errors))
         costs = np.array([cost(each, self.runout, sd) for each in errors])
@@ -126,6 +128,7 @@ class Likelihood:
         return shift + factor * predicted
 
     def _with_limits(self, numbers: Array) -> Estimate:
+        """The 95% limits are those of a linear regression on the tangent plane, and allow for the least scatter."""
         from scipy.special import ndtri, stdtrit
 
         found, failed = Estimate(self._values(numbers)), ~self.runout
@@ -150,8 +153,8 @@ class Likelihood:
         _, sd, covariance = linear(tangent, self.observed - predicted, self.runout)
         found.sd = sd * float(np.sqrt(failed.sum() / freedom))
         by_scatter = stdtrit(freedom, 0.975) * np.sqrt(np.diag(covariance) * failed.sum() / freedom)
-        by_luck = ndtri(0.975) * LEAST_SCATTER * np.linalg.norm(np.linalg.pinv(tangent[failed]), axis=1)
-        for each, number, half in zip(self.unknowns, numbers, np.maximum(by_scatter, by_luck), strict=True):
+        by_least_scatter = ndtri(0.975) * LEAST_SCATTER * np.linalg.norm(np.linalg.pinv(tangent[failed]), axis=1)
+        for each, number, half in zip(self.unknowns, numbers, np.maximum(by_scatter, by_least_scatter), strict=True):
             self._judge(found, each, number, half)
         return found
 

@@ -48,10 +48,11 @@ class Search:
             if miss < _SAME or not likelihood.unknowns:
                 break
         else:
-            estimate.warnings += [
-                f"The node that sets the life keeps changing, and the fit may be off by {10**miss - 1:.0%} in life. "
-                "Name the notch with --feature."
-            ] * (miss > math.log10(1.01))
+            if miss > math.log10(1.01):
+                estimate.warnings.append(
+                    f"The node that sets the life keeps changing, and the fit may be off by {10**miss - 1:.0%} in "
+                    "life. Name the notch with --feature."
+                )
         return Fitted(estimate, findings)
 
     def own_distance(self, level: Level, values: Mapping[str, float], life: float) -> float | None:

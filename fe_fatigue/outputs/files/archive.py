@@ -14,7 +14,7 @@ import h5py
 import numpy as np
 
 from fe_fatigue.analysis.assessment import Assessment, Findings
-from fe_fatigue.analysis.hotspot import DamagingCycle, DetailedHotspot, MeshQuality, Profile, Trace
+from fe_fatigue.analysis.hotspot import DamagingCycle, DetailedHotspot, Hotspot, MeshQuality, Profile, Trace
 from fe_fatigue.analysis.verdict import Overload
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
@@ -25,17 +25,8 @@ from fe_fatigue.model.mesh import Mesh
 FORMAT = 1
 _GENERATOR = b"fe-fatigue"
 _NODAL = ("life", "local_life", "equivalent", "status")
-_DETAILS = (
-    "index",
-    "profile",
-    "working",
-    "curve",
-    "curve_life",
-    "plane_searched",
-    "other_cycles",
-    "traces",
-    "zone",
-)  # Of a hot spot; stored with a leading underscore.
+# The fields of a hot spot that are not public. Each is stored with a leading underscore.
+_DETAILS = {each.name for each in fields(DetailedHotspot)} - {each.name for each in fields(Hotspot)}
 _MESH = ("points", "node_ids", "cell_types", "offsets", "connectivity")
 
 
@@ -135,7 +126,7 @@ def _result(file: h5py.File) -> Assessment:
 
 
 def _overload(record: dict[str, Any], nodal: dict[str, Array], mesh: Mesh) -> Overload | None:
-    """Files without the entry flag the stress before averaging, so it counts only where nothing was averaged."""
+    """An older file has no such entry. Its flags are of the stress before averaging, so only local lives count."""
     if "overload" in record:
         return record["overload"] and _build(Overload, record["overload"])
     flagged = nodal["status"] & np.uint16(Status.OVERLOAD) > 0

@@ -11,18 +11,8 @@ def calibration_sheet(found: Mapping[str, Any]) -> Sheet:
     """`found` has the keys of `calibrate --json`."""
     unit, levels = found["length_unit"], found["levels"]
     own = any(level["critical_distance"] for level in levels)
-    header = [
-        "job",
-        "ratio",
-        "scale",
-        "tests",
-        "tested",
-        "predicted",
-        "local",
-        *[f"own L ({unit})"] * own,
-        "node",
-        "at",
-    ]
+    distance = [f"own L ({unit})"] if own else []
+    header = ["job", "ratio", "scale", "tests", "tested", "predicted", "local", *distance, "node", "at"]
     rows = [_row(level, own) for level in levels]
     averaging = "no notch method" if found["method"] == "none" else f"the {found['method']} method"
     title = f"Life in {found['life_unit']}, by '{found['criterion']}' and {averaging}"
