@@ -10,6 +10,7 @@ is the node's `relief`. Second, a node keeps the planes that it has under the jo
 but a critical plane can, so it is sought again at the nodes whose factor is near the lowest.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -25,6 +26,7 @@ from fe_fatigue.notch.surface_lives import averaged
 
 _MAP, _HOT_SPOT = 1e-3, 1e-8  # Tolerances, as a share of the factor.
 _NEAR_LOWEST = 1.5  # Times the lowest factor.
+_UNMOVED = np.radians(0.2)  # So slight a turn of a plane changes a factor by less than the map's tolerance.
 
 
 def life_to_reach(lives: Lives, design_life: float | None) -> float | None:
@@ -48,6 +50,10 @@ class _Nodes:
         found = Outcome(lives.life[nodes], lives.equivalent[nodes], lives.status[nodes], lives.peak[nodes])
         shares = np.broadcast_to(case.shares(nodes), (len(case.evaluators), len(nodes)))
         return cls(case.evaluators, case.body.states[nodes], shares, found, case.notch.method == "none")
+
+    def take(self, rows: Array) -> "_Nodes":
+        found, planes = Outcome(*(each[rows] for each in self.found)), {at: x[rows] for at, x in self.planes.items()}
+        return replace(self, states=self.states[rows], shares=self.shares[:, rows], found=found, planes=planes)
 
     def on_planes_at(self, scale: Array, known: dict[int, Array]) -> "_Nodes":
         """A copy with fixed planes: the `known` ones, or else those under the load times `scale`."""
@@ -75,42 +81,50 @@ class _Nodes:
 
 def load_factor_map(case: Case, lives: Lives, life: float, workers: Workers) -> Array:
     """The factor at every node; NaN where it has no life."""
-    factors = np.where(np.isnan(lives.life), np.nan, 1.0)
+    factors, relief = np.full(len(lives.life), np.nan), np.ones(len(lives.life))
 
-    def find(nodes: Array, again: bool) -> Array:
-        blocks = [(nodes[part], factors[nodes[part]]) for part in slices(len(nodes), case.evaluators[0].block_size)]
+    def estimate(nodes: Array, some: _Nodes) -> None:
+        relief[nodes] = _relief(some)
+        factors[nodes] = _block_factors(some, relief[nodes], life)
+
+    def correct_where_planes_move(nodes: Array, some: _Nodes) -> None:
+        sought = some.on_planes_at(factors[nodes] * relief[nodes], {})
+        cosines = [np.abs((each * some.planes[at]).sum(axis=2)).min(axis=1) for at, each in sought.planes.items()]
+        if len(rows := np.flatnonzero(np.min(cosines, axis=0) < np.cos(_UNMOVED))):
+            moved = nodes[rows]
+            factors[moved] = np.minimum(factors[moved], _block_factors(sought.take(rows), relief[moved], life))
+
+    def in_blocks(work: Callable[[Array, _Nodes], None], chosen: Array) -> None:
+        def block(nodes: Array) -> None:
+            known = {at: each[nodes] for at, each in lives.planes.items()}
+            with np.errstate(all="ignore"):
+                work(nodes, _Nodes.of(case, lives, nodes).on_planes_at(np.ones(len(nodes)), known))
+
         # The map is made when it is first asked for, and by then a cluster may have closed.
-        return np.concatenate(workers.here(lambda block: _block_factors(case, lives, life, *block, again), blocks))
+        workers.here(block, [chosen[part] for part in slices(len(chosen), case.evaluators[0].block_size)])
 
-    assessed = np.flatnonzero(~np.isnan(factors))
-    factors[assessed] = find(assessed, again=False)
-    low = np.flatnonzero((factors > 0) & (factors < _NEAR_LOWEST * np.nanmin(factors)))
-    if case.evaluators[0].reduction == "critical-plane" and len(low):
-        factors[low] = np.minimum(factors[low], find(low, again=True))
+    in_blocks(estimate, np.flatnonzero(~np.isnan(lives.life)))
+    if case.evaluators[0].reduction == "critical-plane":
+        near_lowest = (factors > 0) & (factors < _NEAR_LOWEST * np.nanmin(factors))
+        in_blocks(correct_where_planes_move, np.flatnonzero(near_lowest))
     within = lives.status & np.uint16(Status.WITHIN_NOTCH) > 0
     factors[within] = np.maximum(factors[within], np.nanmin(factors[~within]))  # Only a notch's root governs.
     return factors
 
 
-def _block_factors(case: Case, lives: Lives, life: float, nodes: Array, estimate: Array, again: bool) -> Array:
-    """The factors of one block of nodes. With `again`, the planes are sought at the `estimate` of each factor."""
-    with np.errstate(all="ignore"):
-        known = {at: each[nodes] for at, each in lives.planes.items()}
-        some = _Nodes.of(case, lives, nodes).on_planes_at(np.ones(len(nodes)), known)
-        relief, ceiling = _relief(some), some.static_factor()
-        if again:
-            some = some.on_planes_at(estimate * relief, {})
-        used = np.flatnonzero(some.shares.any(axis=1)).tolist()
-        longest = max(some.evaluators[at].longest_life * some.evaluators[at].method.margin for at in used)
-        if len(used) == 1 or life <= longest:
-            return _agreeing_with_verdict(_fatigue_factors(some, relief, life, ceiling), some.found, life)
-        # The design life is beyond any finite life, so any damage fails the node. The first data set to take some
-        # decides, and each is quicker to search alone.
-        for index in used:
-            rows = np.flatnonzero(some.shares[index])
-            states, planes = some.states[rows], {0: some.planes[index][rows]}
-            alone = _Nodes([some.evaluators[index]], states, np.ones((1, len(rows))), some.found, False, planes)
-            ceiling[rows] = _fatigue_factors(alone, relief[rows], np.inf, ceiling[rows])
+def _block_factors(some: _Nodes, relief: Array, life: float) -> Array:
+    ceiling = some.static_factor()
+    used = np.flatnonzero(some.shares.any(axis=1)).tolist()
+    longest = max(some.evaluators[at].longest_life * some.evaluators[at].method.margin for at in used)
+    if len(used) == 1 or life <= longest:
+        return _agreeing_with_verdict(_fatigue_factors(some, relief, life, ceiling), some.found, life)
+    # The design life is beyond any finite life, so any damage fails the node. The first data set to take some
+    # decides, and each is quicker to search alone.
+    for index in used:
+        rows = np.flatnonzero(some.shares[index])
+        states, planes = some.states[rows], {0: some.planes[index][rows]}
+        alone = _Nodes([some.evaluators[index]], states, np.ones((1, len(rows))), some.found, False, planes)
+        ceiling[rows] = _fatigue_factors(alone, relief[rows], np.inf, ceiling[rows])
     return _agreeing_with_verdict(ceiling, some.found, life)
 
 

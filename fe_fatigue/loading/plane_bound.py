@@ -15,6 +15,7 @@ is raised to allow for all its smaller cycles, which proves it for amplitudes on
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,15 +26,22 @@ from fe_fatigue.model.tensors import from_matrix, to_matrix
 _LEAST_SLOPE = 3.0
 
 
-def room_to_gain(states: Array, widest: Array, frame: Array, load: Load | None) -> tuple[Array, Array, Array]:
-    """The lead's axis (n, 3), the most by which a plane can pass it, and the angle within which that plane lies.
+class Room(NamedTuple):
+    """All but the axis are infinite where nothing can be said."""
 
-    The last two are infinite where nothing can be said. With no `load`, the states are the two ends of one cycle.
-    """
+    axis: Array  # (n, 3): the lead's.
+    gain: Array  # The most by which a plane can pass the lead.
+    cone: Array  # The angle from the axis within which such a plane lies.
+    sizes: Array  # (n, 3, 3), in the frame. A plane n is no more severe than the lead times |n| sizes |n|.
+
+
+def room_to_gain(states: Array, widest: Array, frame: Array, load: Load | None) -> Room:
+    """With no `load`, the states are the two ends of one cycle."""
     nodes, change = np.arange(len(states)), _in_frame(widest[:, :1, :6] - widest[:, 1:, :6], frame)[:, 0]
-    frame = frame[nodes[:, None], np.argsort(-np.abs(change[:, :3]), axis=1)]
+    order = np.argsort(-np.abs(change[:, :3]), axis=1)
+    frame, unknown = frame[nodes[:, None], order], np.full(len(nodes), np.inf)
     if load and any(history.counts is not None for history in load.histories):  # Its rows are not one history.
-        return frame[:, 0], np.full(len(nodes), np.inf), np.full(len(nodes), np.inf)
+        return Room(frame[:, 0], unknown, unknown, np.full(frame.shape, np.inf))
     sizes = np.zeros((len(nodes), 6))
     for first in range(0, states.shape[2], 6):
         tensors, ends = (_in_frame(each[..., first : first + 6], frame) for each in (states, widest))
@@ -43,7 +51,9 @@ def room_to_gain(states: Array, widest: Array, frame: Array, load: Load | None) 
     _, yy, zz, xy, yz, xz = sizes.T
     turning, lateral = np.hypot(xy, xz), (yy + zz) / 2 + np.hypot((yy - zz) / 2, yz)
     tangent = np.where(lateral < 1, turning / (1 - lateral), np.inf)
-    return frame[:, 0], np.where(lateral < 1, turning * tangent, np.inf), np.arctan(2 * tangent)
+    in_frame = np.empty(frame.shape)
+    in_frame[nodes[:, None, None], order[..., None], order[:, None]] = to_matrix(sizes)
+    return Room(frame[:, 0], np.where(lateral < 1, turning * tangent, np.inf), np.arctan(2 * tangent), in_frame)
 
 
 def _in_frame(tensors: Array, frame: Array) -> Array:

@@ -48,12 +48,18 @@ class Lattice(NamedTuple):
     coarser: Array
 
 
-def most_severe_plane(severity: Severity, frame: Array, nodes: Array, has_steps: bool) -> Array:
-    """The normal (nodes, 3) at each of `nodes`. `frame` (all nodes, 3, 3) holds the principal directions."""
+def most_severe_plane(
+    severity: Severity, frame: Array, nodes: Array, has_steps: bool, sizes: Array | None = None
+) -> Array:
+    """The normal (nodes, 3) at each of `nodes`. `frame` (all nodes, 3, 3) holds the principal directions.
+
+    `sizes` are those of a `Room`. They rule out some planes before any cycle is counted.
+    """
     score, found = _in_frame(severity, frame), np.empty((len(nodes), 3))
     reaches = _REACH_WITH_STEPS if has_steps else _REACH
     for part in slices(len(nodes), _NODES_AT_ONCE):
-        found[part] = _climb_highest(score, *_lattice_peaks(score, nodes[part], reaches))
+        peaks = _lattice_peaks(score, nodes[part], reaches, None if sizes is None else sizes[part])
+        found[part] = _climb_highest(score, *peaks)
     return np.einsum("ni,nij->nj", found, frame[nodes])
 
 
@@ -106,21 +112,27 @@ def _lattice(size: int) -> Lattice:
     return Lattice(normals / np.linalg.norm(normals, axis=1, keepdims=True), near, coarser)
 
 
-def _lattice_peaks(score: Severity, nodes: Array, reaches: dict[int, float]) -> tuple[Array, Array, Array]:
+def _lattice_peaks(
+    score: Severity, nodes: Array, reaches: dict[int, float], sizes: Array | None
+) -> tuple[Array, Array, Array]:
     """The nodes, normals and scores of the planes that may be the most severe and have no higher neighbour."""
     rows, planes, scores = np.empty(0, int), np.empty(0, int), np.empty(0)  # Those that are still in the running.
     for size, reach in reaches.items():
-        lattice = _lattice(size)
+        lattice, least = _lattice(size), np.cos(2 * np.radians(reach))
         planes = lattice.coarser[planes]
         untried = np.full((len(nodes), len(lattice.normals)), not lattice.coarser.size)
         untried[rows[:, None], lattice.near[planes]] = True
         untried[rows, planes] = False
         new_rows, new_planes = np.divmod(np.flatnonzero(untried), untried.shape[1])
+        if sizes is not None:
+            parts = np.abs(lattice.normals[new_planes])
+            possible = ~(np.einsum("ni,nij,nj->n", parts, sizes[new_rows], parts) < least)
+            new_rows, new_planes = new_rows[possible], new_planes[possible]
         scores = np.append(scores, score(nodes[new_rows], lattice.normals[new_planes], 1.0))
         rows, planes = np.append(rows, new_rows), np.append(planes, new_planes)
 
         best = _highest_rows(rows, scores, len(nodes))
-        hopeful = scores > score(nodes, lattice.normals[planes[best]], np.cos(2 * np.radians(reach)))[rows]
+        hopeful = scores > score(nodes, lattice.normals[planes[best]], least)[rows]
         hopeful[best] = True
         rows, planes, scores = rows[hopeful], planes[hopeful], scores[hopeful]
     peaks = np.flatnonzero(scores >= _highest_near(rows, planes, scores, lattice))

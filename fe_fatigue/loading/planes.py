@@ -32,13 +32,15 @@ def with_critical_plane(severity: Severity, states: Array, widest: Array, load: 
     With no `load`, here and below, the states are the two ends of one cycle.
     """
     frame, turning = principal_directions(widest), np.flatnonzero(_turning(states, load))
-    axis, gain, cone = room_to_gain(states[turning], widest[turning], frame[turning], load)
+    axis, gain, cone, sizes = room_to_gain(states[turning], widest[turning], frame[turning], load)
     has_steps = load is not None and states.shape[2] > 6  # The strain is counted, and the stress goes with it.
     may_gain, one_hill = ~(gain <= _NO_GAIN), (cone < _ONE_HILL) & (not has_steps)
     near, far = may_gain & one_hill, may_gain & ~one_hill
     found = frame[:, :1].copy()
     found[turning[near], 0] = climbed(severity, frame, turning[near], axis[near])
-    found[turning[far], 0] = most_severe_plane(severity, frame, turning[far], has_steps)
+    found[turning[far], 0] = most_severe_plane(
+        severity, frame, turning[far], has_steps, None if has_steps else sizes[far]
+    )
     owners, starts = _narrow_tension(widest, turning[far])
     again = np.unique(owners)
     found[again, 0] = climbed(severity, frame, np.append(again, owners), np.vstack([found[again, 0], starts]))

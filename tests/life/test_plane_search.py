@@ -52,14 +52,17 @@ def test_every_life_is_within_half_a_per_cent_of_a_dense_search(criterion, count
 
 def test_no_plane_passes_the_bound_or_lies_outside_its_cone():
     pairs = np.ascontiguousarray(disk_like(np.random.default_rng(1), 200, 2).swapaxes(0, 1) * [[1.0], [-0.3]])
-    axis, gain, cone = room_to_gain(pairs, pairs, principal_directions(pairs), None)
+    frames = principal_directions(pairs)
+    axis, gain, cone, sizes = room_to_gain(pairs, pairs, frames, None)
     assert 0 < np.count_nonzero(gain < 2e-4) < np.count_nonzero(np.isfinite(gain))
-    for pair, lead, most, angle in zip(pairs, axis, gain, cone, strict=True):
+    for pair, lead, most, angle, frame, size in zip(pairs, axis, gain, cone, frames, sizes, strict=True):
         normals = np.vstack([lead, hemisphere(2000), lead + 0.02 * hemisphere(200) * [1, 1, -1]])
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         stress = on_planes(pair, normals)[0]
         ratio = np.maximum(*(each / each[0] for each in (stress.max(axis=1), np.ptp(stress, axis=1))))
         assert ratio.max() <= 1 + most + 1e-12
+        parts = np.abs(normals @ frame.T)
+        assert not (ratio > np.einsum("pi,ij,pj->p", parts, size, parts) + 1e-12).any()
         assert (np.abs(normals[ratio > 1 + 1e-12] @ lead) >= np.cos(angle)).all()
 
 
