@@ -102,7 +102,7 @@ def test_the_skin_of_each_cell_is_closed_and_faces_out(cell, mirror):
     if cell.name.startswith("pyramid"):
         points[:, :2] = 0.5 + (points[:, :2] - 0.5) * (1 - points[:, 2:])
     mesh = mesh_of(points * [mirror, 1, 1], cell.name, [range(len(points))])
-    flat = facets(skin(mesh, np.ones(len(points))), 100)
+    flat = facets(skin(mesh), None, 100)
     volume = np.linalg.det(flat.points[flat.triangles] + 1).sum() / 6
     assert volume == pytest.approx({4: 1 / 6, 5: 1 / 3, 6: 1 / 2, 8: 1}[cell.corners])
 
@@ -132,7 +132,7 @@ def test_a_spot_below_the_surface_is_cut_open(monkeypatch):
 def test_no_safe_patch_is_drawn_between_an_overload_and_a_short_life():
     mesh = block("quad8", (1, 1))
     x = mesh.points[:, 0]
-    flat = facets(skin(mesh, np.select([x == 0, x == 5], [0, 10], 1e4)), 1000)
+    flat = facets(skin(mesh), np.select([x == 0, x == 5], [0, 10], 1e4), 1000)
     on_edge = flat.points[:, 1] == 0
     assert (np.diff(flat.log_life[on_edge][np.argsort(flat.points[on_edge, 0])]) > 0).all()
 

@@ -67,7 +67,7 @@ def in_sight(skin: list[Faces], point: Array, direction: Array) -> bool:
         offsets = faces.centres - point
         ahead = np.maximum(offsets @ direction, 0)
         near.append(faces[np.einsum("ij,ij->i", offsets, offsets) - ahead**2 < (1.1 * faces.radii) ** 2])
-    flat = facets(near, 0)
+    flat = facets(near, None, 0)
     corners = (flat.points - point)[flat.triangles] @ axes_for(direction, np.eye(3)[2]).T
     x, y, depth = np.moveaxis(corners, 2, 0)
     weights = np.roll(x, 1, 1) * np.roll(y, 2, 1) - np.roll(x, 2, 1) * np.roll(y, 1, 1)

@@ -6,19 +6,37 @@ import sys
 from pathlib import Path
 
 
-def run_module(module: str, argument: Path, timeout: float | None = None) -> subprocess.CompletedProcess[str]:
-    """Run a module of this package with this interpreter's import path, and never one from the working folder."""
+def start_module(module: str, argument: Path) -> subprocess.Popen[str]:
+    """Start a module of this package with this interpreter's import path, and never one from the working folder."""
     paths = [str(Path(path).resolve()) for path in sys.path if path]
-    return subprocess.run(
+    return subprocess.Popen(
         [sys.executable, "-P", "-m", f"fe_fatigue.outputs.pictures.{module}", str(argument.resolve())],
         env=os.environ | {"PYTHONPATH": os.pathsep.join([*paths, str(Path(__file__).parents[3])])},
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
         text=True,
         errors="replace",
-        timeout=timeout,
-        check=False,
     )
+
+
+def finished(child: subprocess.Popen[str], timeout: float | None = None) -> subprocess.CompletedProcess[str]:
+    errors = child.communicate(timeout=timeout)[1]
+    return subprocess.CompletedProcess(child.args, child.returncode, "", errors)
+
+
+def end(child: subprocess.Popen[str]) -> None:
+    """Whether or not it has finished."""
+    with child:
+        child.kill()
+
+
+def run_module(module: str, argument: Path) -> subprocess.CompletedProcess[str]:
+    child = start_module(module, argument)
+    try:
+        return finished(child)
+    finally:
+        end(child)
 
 
 def leave_no_core_file() -> None:

@@ -29,8 +29,8 @@ def finite_log(life: Array) -> Array:
         return np.clip(np.log10(life), *_LOG_LIMITS)
 
 
-def facets(skin: list[Faces], budget: int) -> Facets:
-    """About `budget` triangles, but never so few that a node is left out."""
+def facets(skin: list[Faces], life: Array | None, budget: int) -> Facets:
+    """About `budget` triangles, but never so few that a node is left out. `life` is each node's, if wanted."""
     count = sum(len(faces.points) * (faces.kind.corners - 2) for faces in skin)
     level = int(np.clip(np.sqrt(budget / max(count, 1)), 1, 12))
     parts, start = [], 0
@@ -39,7 +39,7 @@ def facets(skin: list[Faces], budget: int) -> Facets:
             faces.kind.corners, max(2, level - level % 2) if faces.kind.parents else level
         )
         shape = faces.kind.shape(natural)
-        severity = 10 ** (-_POWER * finite_log(faces.life))
+        severity = 10 ** (-_POWER * finite_log(np.ones(faces.nodes.shape) if life is None else life[faces.nodes]))
         # Held within the face's own nodes, so that an overshoot never shows a life that no node has.
         low, high = severity.min(axis=1, keepdims=True), severity.max(axis=1, keepdims=True)
         spread = np.clip(severity @ shape.T, low, high)

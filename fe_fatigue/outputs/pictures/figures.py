@@ -1,8 +1,9 @@
 """What all matplotlib figures share. pyplot is never used, so a script's own figures and backend are left alone."""
 
 import io
+from contextlib import AbstractContextManager
 
-from matplotlib import font_manager
+from matplotlib import font_manager, style
 from matplotlib.figure import Figure
 
 DPI = 100
@@ -23,6 +24,10 @@ STYLE = [
         "legend.fontsize": 12,
     },
 ]
+
+
+def styled() -> AbstractContextManager[None]:
+    return style.context(STYLE)  # type: ignore[arg-type]
 
 
 def png(figure: Figure) -> bytes:

@@ -1,4 +1,4 @@
-"""Draws views with PyVista. Run as a program, by `child.run_module`, on a folder that holds views.pickle."""
+"""Draws views with PyVista. `renderer.py` runs it as a program, on a folder that is to hold views.pickle."""
 
 import pickle
 import sys
@@ -58,6 +58,7 @@ def add_light(plotter: pv.Plotter) -> None:
 
 
 def _image(plotter: pv.Plotter, view: View, scale: Scale) -> Array:
+    plotter.suppress_rendering = True  # Or nearly every line below would draw the picture.
     plotter.clear_actors()
     plotter.window_size = [_FINER * side for side in view.camera.size]
     add_part(plotter, view.facets, scale, view.lit)
@@ -70,6 +71,7 @@ def _image(plotter: pv.Plotter, view: View, scale: Scale) -> Array:
     plotter.camera.parallel_projection = True
     plotter.camera.parallel_scale = view.camera.size[1] / 2
     plotter.camera.clipping_range = (depth, 3 * depth)
+    plotter.suppress_rendering = False
     plotter.render()
     image = np.asarray(plotter.screenshot(return_img=True))
     if len(view.facets.triangles) and not view.close and np.ptp(image) == 0:
@@ -82,6 +84,7 @@ def main(folder: Path) -> None:
     plotter = pv.Plotter(off_screen=True, lighting="none", theme=pv.themes.DocumentTheme())
     plotter.disable_anti_aliasing()
     add_light(plotter)
+    sys.stdin.readline()  # The views are ready.
     for number, (view, scale) in enumerate(pickle.loads((folder / "views.pickle").read_bytes())):
         np.save(folder / f"view{number}.npy", _image(plotter, view, scale))
 

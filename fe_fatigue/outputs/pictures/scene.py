@@ -1,5 +1,6 @@
 """The part as it is shown, and its views: the whole, and a close-up of any hot spot. Nothing here needs OpenGL."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -29,23 +30,28 @@ class View:
 
 
 class Scene:
-    def __init__(self, result: Assessment, load_factor: bool = False) -> None:
-        """It is coloured by life, or else by the load factor, which then takes life's place."""
+    def __init__(self, result: Assessment) -> None:
         self.mesh, self.life, self.units = result.mesh, result.life, result.units
         self.critical = result.hotspots[0] if result.hotspots else None
-        if load_factor and result.load_factor is not None:
-            self.life, self.critical = result.load_factor, result.tightest
         self.placed = np.isfinite(self.mesh.points).all(axis=1) & self.mesh.used
         self.points = self.mesh.points[self.placed]
         model = result.provenance.get("job", {}).get("model", {})
         self.sectors = model.get("sectors") or 1
         self.axis = np.eye(3)["xyz".index(model.get("axis") or "z")]
         self.turns = _turns(self.axis, self.sectors)
-        self.skin = skin(self.mesh, self.life)
+        self.skin = skin(self.mesh)
         if self.sectors * sum(len(faces.points) for faces in self.skin) > _MOST_FACES:
             self.turns = self.turns[:1]
         elif self.sectors > 1:
-            self.skin = skin(self.mesh, self.life, turns=self.turns)
+            self.skin = skin(self.mesh, turns=self.turns)
+
+    def coloured(self, values: Array, critical: DetailedHotspot) -> "Scene":
+        """The same part with other nodal values, which take life's place, and facing their `critical` spot."""
+        other = copy(self)
+        other.life, other.critical = values, critical
+        if critical is not self.critical:
+            vars(other).pop("camera", None)
+        return other
 
     @property
     def solid(self) -> bool:
@@ -71,7 +77,7 @@ class Scene:
 
     def everything(self) -> Facets:
         """From all sides, in mm."""
-        return facets(self.skin, 400_000) if self.skin else self._cloud
+        return facets(self.skin, self.life, 400_000) if self.skin else self._cloud
 
     def place(self, spot: DetailedHotspot) -> tuple[Array, bool]:
         """Where the whole view shows a spot, in a sector where it is in sight if there is one; and whether it is."""
@@ -115,9 +121,9 @@ class Scene:
         heights = np.add.reduceat(heights, self.mesh.offsets[:-1])
         if (heights > 0).mean() > 0.5:
             normal, heights = -normal, -heights
-        return skin(self.mesh, self.life, heights <= 0), normal
+        return skin(self.mesh, heights <= 0), normal
 
-    @cached_property
+    @property
     def _cloud(self) -> Facets:
         points = np.concatenate([self.points @ turn.T for turn in self.turns])
         return Facets(points, np.tile(finite_log(self.life[self.placed]), len(self.turns)))
@@ -133,7 +139,7 @@ class Scene:
             if self.solid:
                 faces = faces[(faces.normals(faces.kind.nodes) @ lens.axes[2]).max(axis=1) > 0]
             kept.append(replace(faces, points=lens.project(faces.points)))
-        return facets(kept, _TRIANGLES)
+        return facets(kept, self.life, _TRIANGLES)
 
 
 def _turns(axis: Array, sectors: int) -> Array:

@@ -1,4 +1,4 @@
-"""The outside of a mesh, as curved faces that carry the nodes' lives."""
+"""The outside of a mesh, as curved faces."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,7 +18,7 @@ class Faces:
     """Faces of one type, wound so that their normals point out of a solid."""
 
     points: Array  # (faces, nodes, 3)
-    life: Array  # (faces, nodes)
+    nodes: Array  # (faces, nodes): their positions in the mesh
     sharp: Array  # (faces, corners): whether the edge from each corner to the next is an edge of the part
 
     @property
@@ -39,19 +39,19 @@ class Faces:
         return np.cross(slopes[:, 0] @ self.points, slopes[:, 1] @ self.points)
 
     def __getitem__(self, chosen: Array) -> "Faces":
-        return Faces(self.points[chosen], self.life[chosen], self.sharp[chosen])
+        return Faces(self.points[chosen], self.nodes[chosen], self.sharp[chosen])
 
 
 def unit(vectors: Array) -> Array:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
-def skin(mesh: Mesh, life: Array, cells: Array | None = None, turns: Array | None = None) -> list[Faces]:
+def skin(mesh: Mesh, cells: Array | None = None, turns: Array | None = None) -> list[Faces]:
     """The faces that belong to one cell only, of all cells or of a mask of them, repeated under each of `turns`."""
     groups = _outer_nodes(mesh, np.ones(len(mesh.cell_types), bool) if cells is None else cells)
     if not groups:
         return []
-    faces = [Faces(mesh.points[nodes], life[nodes], np.empty(0)) for nodes in groups]
+    faces = [Faces(mesh.points[nodes], nodes, np.empty(0)) for nodes in groups]
     cut = [np.zeros(len(nodes), bool) for nodes in groups]
     if turns is not None and len(turns) > 1:
         cut = [_cut_faces(each, turns[1]) for each in faces]
@@ -63,7 +63,7 @@ def skin(mesh: Mesh, life: Array, cells: Array | None = None, turns: Array | Non
     return [
         Faces(
             np.concatenate([each.points @ turn.T for turn in turns]),
-            np.tile(each.life, copies),
+            np.tile(each.nodes, copies),
             np.tile(each.sharp, copies),
         )
         for each in faces
