@@ -10,11 +10,15 @@ or 12 wide with the strain after the stress. A place gets its life in four steps
 
 `count` does this for a history. A load that only goes back and forth between two states needs no counting, and takes
 the quicker way through `cycle`. In both cases, the peak stress is last held against the ultimate strength.
+
+`resolve` takes the first two steps, and `judge` the others. So cycles can be counted once, and judged at several
+temperatures or multiples of the load.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import cached_property, partial
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -42,6 +46,7 @@ _NUMBERS_IN_A_BLOCK = 200_000  # Small enough for the processor's cache, large e
 _USUAL_SLOPE = 10.0  # Of damage against the equivalent, where planes are ranked without a curve.
 _NO_DAMAGE = -1e4  # Below the log of any damage.
 
+_Value = TypeVar("_Value")
 Strain = Literal["hooke", "mechanical", "total"]  # What the states hold: no strain, or one of these.
 _NEEDS_ELASTICITY = {
     "hooke": "The result has no strain. To find it by Hooke's law",
@@ -55,6 +60,27 @@ class Outcome(NamedTuple):
     equivalent: Array  # Of the most damaging cycle.
     status: Array
     peak: Array  # The stress that is held against the strength, after any plasticity rule.
+
+
+class Resolved(NamedTuple):
+    """The cycles on every plane that is tried, before the criterion."""
+
+    normals: Array  # (places, planes, 3). They mean nothing under von Mises.
+    ends: reductions.Ends  # (places, planes) for one cycle; (places x planes, cycles) for a history.
+    counted: Counted | None = None  # For a history.
+
+    def scaled(self, places: Array, factors: Array) -> "Resolved":
+        """Those of some places, under their `factors` times the load. It does not hold under a plasticity rule."""
+
+        def taken(values: Array, by: Array | None = None) -> Array:
+            if not values.size:
+                return values
+            chosen = values.reshape(len(self.normals), -1)[places]
+            return (chosen if by is None else chosen * by[:, None]).reshape(-1, values.shape[1])
+
+        ends = reductions.Ends(*(taken(each, factors) for each in self.ends))
+        counted = self.counted and Counted(ends, *map(taken, self.counted[1:]))
+        return Resolved(self.normals[places], ends, counted)
 
 
 class Worst(NamedTuple):
@@ -103,19 +129,32 @@ class Evaluator:
 
     def __call__(self, states: Array, floor: Array | None = None, planes: Array | None = None) -> Outcome:
         """The outcome at each place. `floor` and `planes` are as in `count`."""
+        return self.judge(self.resolve(states, planes), self.peak(states), floor)
+
+    def resolve(self, states: Array, planes: Array | None = None) -> Resolved:
+        """The cycles of the load. `planes`, if given, replace the places' own."""
         if self.load.single_cycle:
-            worst = self.cycle(self.pairs(states), planes)
-            return self.outcome(worst.equivalent, worst.status, states)
-        counting = self.count(states, floor, planes)
+            return self.resolve_pairs(self.pairs(states), planes)
+        return self._resolve_history(states, planes)
+
+    def judge(self, resolved: Resolved, peak: Array, floor: Array | None = None) -> Outcome:
+        """The outcome of those cycles, at places with this `peak` stress."""
+        if self.load.single_cycle:
+            worst = self.worst(resolved)
+            return self.of_equivalent(worst.equivalent, worst.status, peak)
+        counting = self._counting(resolved, floor)
         status = counting.worst.status | self.method.life_status(counting.spectrum)[counting.rows]
-        return self._against_strength(counting.life, counting.worst.equivalent, status, states)
+        return self._against_strength(counting.life, counting.worst.equivalent, status, peak)
 
     def outcome(self, equivalent: Array, status: Array, states: Array) -> Outcome:
-        """The outcome of a known equivalent, under a load of one cycle. `states` give only the peak stress."""
+        return self.of_equivalent(equivalent, status, self.peak(states))
+
+    def of_equivalent(self, equivalent: Array, status: Array, peak: Array) -> Outcome:
+        """The outcome of a known equivalent, under a load of one cycle."""
         assert self.load.single_cycle
         spectrum = self.method.spectrum(equivalent[:, None], np.array(self.load.single_cycle[1]))
         status = status | self.method.life_status(spectrum)
-        return self._against_strength(self.method.life(spectrum), equivalent, status, states)
+        return self._against_strength(self.method.life(spectrum), equivalent, status, peak)
 
     def peak(self, states: Array) -> Array:
         """The highest stress of the whole loading. A plasticity rule reaches it on first loading."""
@@ -147,6 +186,9 @@ class Evaluator:
 
     def cycle(self, pairs: Array, planes: Array | None = None) -> Worst:
         """The cycle between each pair of states, on the plane where its equivalent is highest."""
+        return self.worst(self.resolve_pairs(pairs, planes))
+
+    def resolve_pairs(self, pairs: Array, planes: Array | None = None) -> Resolved:
         pairs = self._strained(pairs)
         if self.reduction == "von-mises":
             normals = np.empty((len(pairs), 0, 3))
@@ -155,16 +197,23 @@ class Evaluator:
         else:
             normals = self._planes(pairs, None) if planes is None else planes
             ends = self._ends(pairs, normals)
-        cycles = cycles_of(ends)
+        return Resolved(normals, ends)
+
+    def worst(self, resolved: Resolved) -> Worst:
+        """Of resolved pairs."""
+        cycles = cycles_of(resolved.ends)
         equivalent = self.method.equivalent(cycles)
         plane = _highest(equivalent, cycles.max_stress, cycles.min_stress)
-        return self._worst(equivalent, cycles, _flat_index(plane, equivalent), normals, plane)
+        return self._worst(equivalent, cycles, _flat_index(plane, equivalent), resolved.normals, plane)
 
     def count(self, states: Array, floor: Array | None = None, planes: Array | None = None) -> Counting:
         """The cycles of a history, and the life that they give. `planes`, if given, replace the places' own.
 
         `floor` is the least that each place's largest equivalent may be. Notch averaging sets it.
         """
+        return self._counting(self._resolve_history(states, planes), floor)
+
+    def _resolve_history(self, states: Array, planes: Array | None) -> Resolved:
         states = self._strained(states)
         normals = self._planes(states, self.load) if planes is None else planes
         if self.reduction == "von-mises":
@@ -172,12 +221,17 @@ class Evaluator:
         else:
             counted = self._counted(states, normals)
             normals = np.repeat(normals, 2, axis=1) if self.shear else normals  # Shear is counted in two directions.
-        cycles, spectrum = self._spectrum(counted)
+        return Resolved(normals, counted.ends, counted)
+
+    def _counting(self, resolved: Resolved, floor: Array | None) -> Counting:
+        normals, cycles, counted = resolved.normals, cycles_of(resolved.ends), resolved.counted
+        assert counted
+        spectrum = self._spectrum(cycles, counted.times)
         if floor is not None:
             spectrum = self._raised_to(floor, spectrum)
         life = self.method.life(spectrum)
 
-        severity = _log_damage(life, spectrum.largest).reshape(len(states), -1)  # (places, planes)
+        severity = _log_damage(life, spectrum.largest).reshape(len(normals), -1)  # (places, planes)
         plane = severity.argmax(axis=1)
         rows = _flat_index(plane, severity)
 
@@ -194,8 +248,7 @@ class Evaluator:
         raised = np.where(by_place > 0, by_place * gain[:, None], 0.0)
         return self.method.spectrum(raised.reshape(spectrum.count.shape), spectrum.count)
 
-    def _against_strength(self, life: Array, equivalent: Array, status: Array, states: Array) -> Outcome:
-        peak = self.peak(states)
+    def _against_strength(self, life: Array, equivalent: Array, status: Array, peak: Array) -> Outcome:
         return Outcome(life, equivalent, status | Status.OVERLOAD.where(exceeds(peak, self.method.strength)), peak)
 
     def _strained(self, states: Array) -> Array:
@@ -213,10 +266,8 @@ class Evaluator:
         chosen = Cycles(*(part.take(flat) if part.size else part for part in parts))
         return Worst(values.take(flat), self.method.status(chosen), chosen, normals, plane)
 
-    def _spectrum(self, counted: Counted) -> tuple[Cycles, Spectrum]:
-        cycles = cycles_of(counted.ends)
-        equivalent = np.where(counted.times > 0, self.method.equivalent(cycles), 0.0)
-        return cycles, self.method.spectrum(equivalent, counted.times)
+    def _spectrum(self, cycles: Cycles, times: Array) -> Spectrum:
+        return self.method.spectrum(np.where(times > 0, self.method.equivalent(cycles), 0.0), times)
 
     def _planes(self, states: Array, load: Load | None) -> Array:
         """The normals to try. With no `load`, the states are the two ends of one cycle."""
@@ -241,7 +292,9 @@ class Evaluator:
         for part in slices(len(places), 4 * self.block_size):
             some, planes = factor * states[places[part]], normals[part, None].copy()
             if load:
-                cycles, spectrum = self._spectrum(self._counted(some, planes))
+                counted = self._counted(some, planes)
+                cycles = cycles_of(counted.ends)
+                spectrum = self._spectrum(cycles, counted.times)
                 found = _log_damage(self.method.life(spectrum), spectrum.largest)
             else:
                 cycles = cycles_of(self._ends(some, planes))
@@ -250,6 +303,14 @@ class Evaluator:
             found[harmless] = 10 * _NO_DAMAGE + np.arcsinh(cycles.max_stress[harmless].max(axis=1))
             scores[part] = found.reshape(len(some), -1).max(axis=1)
         return scores
+
+
+def for_each(evaluators: Sequence[Evaluator], find: Callable[[Evaluator], _Value]) -> list[_Value]:
+    """Resolved cycles or peaks, for each temperature of a job. They are found once if no constant enters them."""
+    first = evaluators[0]
+    if first.rule or first.strain or first.reduction == "critical-plane":
+        return [find(each) for each in evaluators]
+    return [find(first)] * len(evaluators)
 
 
 def _refuse_plasticity(criterion: str, plasticity: str) -> None:

@@ -17,8 +17,10 @@ from fe_fatigue.core.registry import CORE, Entry, registry
 from fe_fatigue.core.status import Status
 from fe_fatigue.criteria.base import Criterion, Cycles, curve_for
 from fe_fatigue.criteria.curves import Curve
-from fe_fatigue.criteria.shapes import Kneed, Scaled, with_knees_at
+from fe_fatigue.criteria.shapes import Kneed, PowerLaw, Scaled, with_knees_at
+from fe_fatigue.criteria.stress import PROPORTIONAL
 from fe_fatigue.damage.base import DamageRule, Spectrum
+from fe_fatigue.damage.linear import Miner
 from fe_fatigue.loading.reductions import Ends
 from fe_fatigue.materials import DataSet
 
@@ -87,6 +89,13 @@ class Method:
     def strength(self) -> float:
         """The ultimate strength, or infinity where the material gives none."""
         return float(self.constants.get("ultimate_strength", np.inf))
+
+    @property
+    def load_exponent(self) -> float | None:
+        """The m with which life ~ stresses^-m, for any cycles; None unless that holds exactly."""
+        curve = self.curve.base if isinstance(self.curve, Scaled) else self.curve
+        exact = type(self.criterion) in PROPORTIONAL and type(self.rule) is Miner and type(curve) is PowerLaw
+        return curve.slope if exact else None
 
     def equivalent(self, cycles: Cycles) -> Array:
         values = _guarded(self._criterion, lambda: self.criterion.equivalent(cycles, self.constants))

@@ -12,7 +12,7 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.status import Status
 from fe_fatigue.life import temperature as thermal
-from fe_fatigue.life.evaluator import ENDLESS, Evaluator, Outcome
+from fe_fatigue.life.evaluator import ENDLESS, Evaluator, Outcome, for_each
 from fe_fatigue.life.strength import exceeds
 
 _FAR_LONGER = 1e6  # An endless life that is also this many times the shortest does not matter.
@@ -62,7 +62,10 @@ def local_with_planes(evaluators: list[Evaluator], block: Block) -> tuple[Outcom
         for at in used:
             if evaluators[at].reduction == "critical-plane" and at not in planes:
                 planes[at] = evaluators[at].planes(states)
-        outcomes = [(evaluators[at], evaluators[at](states, planes=planes.get(at))) for at in used]
+        chosen = {evaluators[at]: planes.get(at) for at in used}
+        resolved = for_each(list(chosen), lambda each: each.resolve(states, chosen[each]))
+        peaks = for_each(list(chosen), lambda each: each.peak(states))
+        outcomes = [(each, each.judge(*found)) for each, *found in zip(chosen, resolved, peaks, strict=True)]
         return blended(outcomes, block.shares[used]), planes
 
 

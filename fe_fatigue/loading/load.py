@@ -144,6 +144,8 @@ def _corners(rows: Array) -> Array:
     coordinates = _coordinates(rows)
     if coordinates.shape[1] == 1:
         return rows[[coordinates.argmin(), coordinates.argmax()]]
+    if len(rows) < 32 and coordinates.shape[1] == 2:  # Too few to be worth loading SciPy.
+        return rows[_is_corner(coordinates)]
     if len(rows) < 32 or coordinates.shape[1] > _MOST_HULL_DIMENSIONS:
         return rows
     from scipy.spatial import ConvexHull, QhullError
@@ -152,3 +154,10 @@ def _corners(rows: Array) -> Array:
         return rows[np.sort(ConvexHull(coordinates).vertices)]
     except QhullError:
         return rows
+
+
+def _is_corner(points: Array) -> Array:
+    """Whether a line from each point in a plane to another has all the points on its left."""
+    x, y = np.moveaxis(points - points[:, None], 2, 0)
+    on_left = x[:, :, None] * y[:, None] - y[:, :, None] * x[:, None] > -1e-9
+    return (on_left.all(axis=2) & ~np.eye(len(points), dtype=bool)).any(axis=1)

@@ -1,7 +1,8 @@
 """The example's flight on the whole disk, beside a process that reads its two files and saves one with PyVista.
 
 The sector is turned 24 times and merged: 637,000 nodes, in two VTU files as PyVista saves them. The job is the sector's
-`mission.toml`, with its temperature field, line method and design life. Ten times the nodes are ten such disks in a row.
+`mission.toml`, with its temperature field, line method and design life.
+Ten times the nodes are ten such disks in a row.
 """
 
 import re

@@ -168,7 +168,7 @@ def _read(header: Header, names: Collection[str]) -> Content:
 
 
 def _open(header: Header) -> Content:
-    """VTK reads the mesh again with every array, so those that every job needs are read with it now."""
+    """VTK reads the mesh again with every array, so those that most jobs need are read with it now."""
     needed = [
         array.name
         for array in header.arrays
@@ -176,7 +176,7 @@ def _open(header: Header) -> Content:
         or is_label(array.name)
         or array.flag
         or array.name == odb2vtk.ORIENTATION
-        or ROLES.get(word(array.name)) == "displacement"
+        or ROLES.get(word(array.name)) in ("displacement", "temperature")
     ]
     content = _read(header, needed)
     ready = {(field.name, field.location): field for state in content.states for field in state.fields}
