@@ -43,12 +43,12 @@ def room_to_gain(states: Array, widest: Array, frame: Array, load: Load | None) 
     if load and any(history.counts is not None for history in load.histories):  # Its rows are not one history.
         return Room(frame[:, 0], unknown, unknown, np.full(frame.shape, np.inf))
     sizes = np.zeros((len(nodes), 6))
-    for first in range(0, states.shape[2], 6):
+    for first in range(0, states.shape[2], 6):  # The stress, and then any strain.
         tensors, ends = (_in_frame(each[..., first : first + 6], frame) for each in (states, widest))
         shares = np.maximum((ends[:, 0] - ends[:, 1]) / (ends[:, 0, :1] - ends[:, 1, :1]), 0.0)
         for weights in [history.weights for history in load.histories] if load else [np.eye(2)]:
             sizes = np.maximum(sizes, shares + _remainders(tensors, shares, np.ascontiguousarray(weights)))
-    _, yy, zz, xy, yz, xz = sizes.T
+    _, yy, zz, xy, yz, xz = sizes.T  # Each over the lead.
     turning, lateral = np.hypot(xy, xz), (yy + zz) / 2 + np.hypot((yy - zz) / 2, yz)
     tangent = np.where(lateral < 1, turning / (1 - lateral), np.inf)
     in_frame = np.empty(frame.shape)

@@ -64,7 +64,7 @@ def most_severe_plane(
 
 
 def most_severe_on_mohrs_circle(severity: Severity, frame: Array, nodes: Array) -> Array:
-    """The same for shear under a proportional stress. `frame` runs from the highest principal value.
+    """The most severe plane for shear under a proportional stress. `frame` runs from the highest principal value.
 
     No plane has more shear, for its normal stress, than those on the largest of Mohr's circles. Either half of that
     circle may hold the peak.
@@ -79,7 +79,7 @@ def most_severe_on_mohrs_circle(severity: Severity, frame: Array, nodes: Array) 
 
 
 def climbed(severity: Severity, frame: Array, nodes: Array, start: Array) -> Array:
-    """The same where the most severe plane is close to one of the normals `start`. A node may have several."""
+    """The most severe plane, where it is close to one of the normals `start`. A node may have several."""
     score, start = _in_frame(severity, frame), np.einsum("nij,nj->ni", frame[nodes], start)
     found = _climb_highest(score, nodes, start, score(nodes, start, 1.0))
     return np.einsum("ni,nij->nj", found, frame[np.unique(nodes)])
@@ -93,6 +93,7 @@ def highest_of_each(owners: Array, scores: Array, most: int = 1) -> Array:
 
 
 def _in_frame(severity: Severity, frame: Array) -> Severity:
+    """The same score, for normals that are given in each node's frame."""
     return lambda nodes, normals, load: severity(nodes, np.einsum("ni,nij->nj", normals, frame[nodes]), load)
 
 
@@ -120,6 +121,8 @@ def _lattice_peaks(
     for size, reach in reaches.items():
         lattice, least = _lattice(size), np.cos(2 * np.radians(reach))
         planes = lattice.coarser[planes]
+
+        # Try the whole of the first lattice. Of a later one, try the neighbours of the planes that are left.
         untried = np.full((len(nodes), len(lattice.normals)), not lattice.coarser.size)
         untried[rows[:, None], lattice.near[planes]] = True
         untried[rows, planes] = False
@@ -131,6 +134,7 @@ def _lattice_peaks(
         scores = np.append(scores, score(nodes[new_rows], lattice.normals[new_planes], 1.0))
         rows, planes = np.append(rows, new_rows), np.append(planes, new_planes)
 
+        # Drop each plane that does less damage than the node's best would under cos 2a of the load.
         best = _highest_rows(rows, scores, len(nodes))
         hopeful = scores > score(nodes, lattice.normals[planes[best]], least)[rows]
         hopeful[best] = True

@@ -23,7 +23,7 @@ from fe_fatigue.loading.shear_planes import (
 )
 
 _NO_GAIN = 2e-4  # In stress: under 0.5% in life on any slope up to 25.
-_ONE_HILL = np.radians(15)  # A cone this narrow is finer than the lattices' hills, and is only climbed.
+_ONE_PEAK = np.radians(15)  # A cone this narrow holds only one peak of damage, so a climb finds it.
 
 
 def with_critical_plane(severity: Severity, states: Array, widest: Array, load: Load | None) -> Array:
@@ -34,14 +34,16 @@ def with_critical_plane(severity: Severity, states: Array, widest: Array, load: 
     frame, turning = principal_directions(widest), np.flatnonzero(_turning(states, load))
     axis, gain, cone, sizes = room_to_gain(states[turning], widest[turning], frame[turning], load)
     has_steps = load is not None and states.shape[2] > 6  # The strain is counted, and the stress goes with it.
-    may_gain, one_hill = ~(gain <= _NO_GAIN), (cone < _ONE_HILL) & (not has_steps)
-    near, far = may_gain & one_hill, may_gain & ~one_hill
+    may_gain, one_peak = ~(gain <= _NO_GAIN), (cone < _ONE_PEAK) & (not has_steps)
+    to_climb, to_search = may_gain & one_peak, may_gain & ~one_peak
+
     found = frame[:, :1].copy()
-    found[turning[near], 0] = climbed(severity, frame, turning[near], axis[near])
-    found[turning[far], 0] = most_severe_plane(
-        severity, frame, turning[far], has_steps, None if has_steps else sizes[far]
-    )
-    owners, starts = _narrow_tension(widest, turning[far])
+    found[turning[to_climb], 0] = climbed(severity, frame, turning[to_climb], axis[to_climb])
+    bounds = None if has_steps else sizes[to_search]
+    found[turning[to_search], 0] = most_severe_plane(severity, frame, turning[to_search], has_steps, bounds)
+
+    # The lattices can miss a narrow peak of tension. Climb from it too, and keep the better plane.
+    owners, starts = _narrow_tension(widest, turning[to_search])
     again = np.unique(owners)
     found[again, 0] = climbed(severity, frame, np.append(again, owners), np.vstack([found[again, 0], starts]))
     return np.hstack([frame, found])
@@ -59,7 +61,7 @@ def _narrow_tension(widest: Array, nodes: Array) -> tuple[Array, Array]:
 
 
 def shear_planes(choice: str, severity: Severity, states: Array, load: Load | None) -> Array:
-    """For a criterion of shear, whose `plane` is the `choice`."""
+    """For a criterion of shear. `choice` is its `plane`: "largest-shear" or "most-damage"."""
     tensors, turning, nodes = sheared(states), _turning(states, load), np.arange(len(states))
     owners, pairs = widest_shear_pairs(tensors, load) if load else (nodes, tensors)
     if choice == "largest-shear":
@@ -74,6 +76,7 @@ def shear_planes(choice: str, severity: Severity, states: Array, load: Load | No
 
 
 def _turning(states: Array, load: Load | None) -> Array:
+    """Whether each node's stress is non-proportional."""
     if load and load.proportional:
         return np.zeros(len(states), bool)
     return _not_parallel(states, load.envelope if load else np.ones(2))

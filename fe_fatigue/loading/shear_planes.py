@@ -51,13 +51,13 @@ def bisectors(frame: Array) -> Array:
 
 def widest_shear_pairs(tensors: Array, load: Load) -> tuple[Array, Array]:
     """The nodes (rows,) and states (rows, 2, 6) of every pair that ties for a node's largest shear range."""
-    found = [_widest_pairs(tensors, corners) for corners in load.corners]
+    found, ranges = zip(*(_widest_pairs(tensors, corners) for corners in load.corners), strict=True)  # By history.
     offsets = np.cumsum([0, *map(len, load.corners[:-1])])
-    owners = np.concatenate([pairs[:, 0] for pairs, _ in found])
-    rows = np.concatenate([pairs[:, 1:] + offset for (pairs, _), offset in zip(found, offsets, strict=True)])
-    ranges = np.array([each for _, each in found])
-    own = np.concatenate([each[pairs[:, 0]] for pairs, each in found])
-    kept = np.flatnonzero(~(own < (1 - _TIE) * ranges.max(axis=0)[owners]))
+    owners = np.concatenate([pairs[:, 0] for pairs in found])
+    rows = np.concatenate([pairs[:, 1:] + offset for pairs, offset in zip(found, offsets, strict=True)])
+    own_range = np.concatenate([each[pairs[:, 0]] for pairs, each in zip(found, ranges, strict=True)])
+    beaten = own_range < (1 - _TIE) * np.max(ranges, axis=0)[owners]  # By a pair of another history.
+    kept = np.flatnonzero(~beaten)
     kept = kept[np.argsort(owners[kept], kind="stable")]
     return owners[kept], states_at(tensors[owners[kept]], np.concatenate(load.corners), rows[kept])
 
@@ -69,26 +69,35 @@ def largest_shear_planes(severity: Severity, owners: Array, pairs: Array, turnin
     """
     frame, values = ordered_frame(pairs)
     planes = bisectors(frame)
+    tied = np.flatnonzero(np.bincount(owners)[owners] > 1)  # The pairs of the nodes that have several.
     gaps = -np.diff(values, axis=1)
     cone = np.flatnonzero(turning[owners] & (gaps.min(axis=1) < _TIE * gaps.sum(axis=1)))
-    axes = np.where((gaps[cone, 0] > gaps[cone, 1])[:, None, None], frame[cone], frame[cone, ::-1])
-    round_axis = _HALF * np.column_stack([np.ones(len(_CONE)), np.cos(_CONE), np.sin(_CONE)]) @ axes
-    tied = np.flatnonzero(np.bincount(owners)[owners] > 1)
     nodes = np.concatenate([np.repeat(owners[tied], 2), np.repeat(owners[cone], len(_CONE))])
-    normals = np.concatenate([planes[tied].reshape(-1, 3), round_axis.reshape(-1, 3)])
+    normals = np.concatenate([planes[tied].reshape(-1, 3), _cones(frame[cone], gaps[cone]).reshape(-1, 3)])
     first = np.searchsorted(owners, np.arange(len(turning)))
     return _with_most_severe(severity, planes[first], nodes, normals), frame[first]
+
+
+def _cones(frame: Array, gaps: Array) -> Array:
+    """The normals (n, planes, 3) at 45 degrees to the one principal direction whose value does not tie."""
+    axis_first = np.where((gaps[:, 0] > gaps[:, 1])[:, None, None], frame, frame[:, ::-1])
+    return _HALF * np.column_stack([np.ones(len(_CONE)), np.cos(_CONE), np.sin(_CONE)]) @ axis_first
 
 
 def with_busiest_plane(severity: Severity, planes: Array, tensors: Array, frame: Array, load: Load) -> Array:
     """`planes`, of which the first gives way to one that shear alone damages far more, if that one is more severe."""
     nodes = np.arange(len(tensors))
+    # The slope of the damage against the load, measured on the first plane.
     slope = (severity(nodes, planes[:, 0], 1.0) - severity(nodes, planes[:, 0], 0.9)) / -math.log(0.9)
     slope = np.clip(np.nan_to_num(slope, nan=_SLOPES[1]), *_SLOPES)[:, None]
+
+    # From each seed, take a step towards more damage. From the best of those, take one more.
     damages, towards = zip(*(_shear_damage(tensors, seed @ frame, load, slope) for seed in _SEEDS), strict=True)
     tried = [_shear_damage(tensors, _extreme_directions(each), load, slope) for each in towards]
     best = np.argmax([damage for damage, _ in tried], axis=0)
     directions = _extreme_directions(np.array([each for _, each in tried])[best, nodes])
+
+    # The first seed is the pair of directions of the largest shear.
     busier = np.flatnonzero(_shear_damage(tensors, directions, load, slope)[0] > _BUSIER * damages[0])
     normals = np.concatenate([planes[busier], bisectors(directions[busier])], axis=1)
     return _with_most_severe(severity, planes, np.repeat(busier, 4), normals.reshape(-1, 3))
@@ -99,17 +108,19 @@ def _shear_damage(tensors: Array, directions: Array, load: Load, slope: Array) -
     values = normal_components(tensors, np.ascontiguousarray(directions), 0)
     counted = count_signals([values[:, 0] - values[:, 1]], load, None)
     change = counted.ends.first_stress - counted.ends.second_stress
-    pull = counted.times * np.abs(change) ** (slope - 1) * np.sign(change)
+    weight = counted.times * np.abs(change) ** (slope - 1) * np.sign(change)
     first, second = (states_at(tensors, load.weights, at.astype(np.int64, "C")) for at in (counted.start, counted.end))
-    return (pull * change).sum(axis=1), np.einsum("nc,nck->nk", pull, first - second)
+    return (weight * change).sum(axis=1), np.einsum("nc,nck->nk", weight, first - second)
 
 
 def _extreme_directions(tensors: Array) -> Array:
+    """The directions (n, 2, 3) of the highest and the lowest principal value."""
     unit = tensors / np.maximum(np.abs(tensors).max(axis=1, keepdims=True), 1e-300)
     return ordered_frame(np.stack([unit, np.zeros_like(unit)], axis=1))[0][:, ::2]
 
 
 def _with_most_severe(severity: Severity, planes: Array, nodes: Array, normals: Array) -> Array:
+    """`planes`, in which the first of each of the `nodes` becomes the most severe of its `normals`."""
     best = highest_of_each(nodes, severity(nodes, normals, 1.0))
     planes[nodes[best], 0] = normals[best]
     return planes

@@ -46,9 +46,9 @@ def intensity(states: Array, envelope: Array) -> Array:
         total, finite = 0.0, 0.0
         for step in range(states.shape[1]):
             for column in range(6):
-                total += (envelope[step] * states[node, step, column]) ** 2 * (1 + (column > 2))
+                total += (envelope[step] * states[node, step, column]) ** 2 * (1 + (column > 2))  # Shears come twice.
             for column in range(states.shape[2]):
-                finite += 0 * states[node, step, column]
+                finite += 0 * states[node, step, column]  # 0 for a number, and NaN for NaN or infinity.
         values[node] = math.sqrt(total) + finite + 0 * total
     return values
 

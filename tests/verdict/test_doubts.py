@@ -1,6 +1,7 @@
 """Doubts about a whole run fail a strict one, and tests are held against the median life."""
 
 import re
+import tomllib
 from pathlib import Path
 
 import meshio
@@ -9,8 +10,11 @@ from scipy.optimize import brentq
 
 import fe_fatigue as ff
 from fe_fatigue.api.front import behind
+from fe_fatigue.model.tensors import hooke
 from tests.models import assess, basquin, kirsch, kirsch_mean
+from tests.readers.test_physics import read, thick_tube
 from tests.verdict.parts import STEEL
+from tests.verdict.test_command import STRAIN_LIFE
 
 JOB = """
 model = { file = "plate.vtu" }
@@ -75,3 +79,25 @@ def test_a_history_under_a_distance_that_falls_with_life_is_in_doubt_and_the_rem
     remedied = assess(plate, "line", fixed, material=material, loading=loading)
     assert miner / 3 < remedied.min_life < miner
     assert not behind(remedied).doubts and not behind(assess(plate, "line", material=material)).doubts
+
+
+@pytest.mark.parametrize(
+    ("spoilt", "criterion", "subject"),
+    [
+        ("axes", "swt", "axes"),
+        ("shear", "coffin-manson", "shear strain"),
+        ("shear", "swt", None),  # It uses no strain.
+        ("heat", "coffin-manson", None),  # The run takes the expansion out.
+        ("nothing", "coffin-manson", None),
+    ],
+)
+def test_only_a_fault_that_reaches_the_life_is_a_doubt(spoilt, criterion, subject):
+    grid, stress, displacement, polar = thick_tube()
+    strain = hooke(stress, 2e5, 0.3)
+    strain[:, 3:] *= 2 if spoilt == "shear" else 1
+    strain[:, :3] += 1e-3 if spoilt == "heat" else 0
+    arrays = {"stress": polar if spoilt == "axes" else stress, "strain": strain, "U": displacement}
+    model = read(grid, {"shear_strain": "tensor"}, **arrays)
+    material = ff.material(tomllib.loads(STRAIN_LIFE), youngs_modulus=2e5, poissons_ratio=0.3)
+    doubts = behind(ff.analyze(model, material, ff.Loading(ratio=-1), criterion=criterion)).doubts
+    assert [re.search(r"check '(.*?)'", text)[1] for text in doubts] == ([subject] if subject else [])
