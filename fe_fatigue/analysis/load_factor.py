@@ -2,7 +2,7 @@
 
 It is the lower of two factors. The static one brings the peak stress to the ultimate strength, and has a closed form.
 The fatigue one brings the life to the design life, and `life/scaling.py` searches for it by assessing the node again
-at other loads.
+at other loads. In the map, a life that is a plain power of the load needs no search.
 
 A hot spot is assessed again in full, along its path. That would be too slow for the map of all nodes, which makes two
 assumptions. First, a notch method takes off the same share of a node's stress at any load; the share that it leaves
@@ -15,11 +15,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, computed_once
 from fe_fatigue.core.parallel import Workers, slices
 from fe_fatigue.core.status import Status
-from fe_fatigue.life.evaluator import Evaluator, Outcome
-from fe_fatigue.life.nodal_lives import Block, Lives, local, strength
+from fe_fatigue.life.evaluator import Evaluator, Outcome, Resolved, for_each
+from fe_fatigue.life.nodal_lives import Block, Lives, blended, local, strength
 from fe_fatigue.life.scaling import factor_for_equivalent, factor_for_life
 from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.surface_lives import averaged
@@ -46,9 +46,9 @@ class _Nodes:
     planes: dict[int, Array] = field(default_factory=dict)  # By evaluator, if they are to be kept at every load.
 
     @classmethod
-    def of(cls, case: Case, lives: Lives, nodes: Array) -> "_Nodes":
+    def of(cls, case: Case, lives: Lives, nodes: Array | slice) -> "_Nodes":
         found = Outcome(lives.life[nodes], lives.equivalent[nodes], lives.status[nodes], lives.peak[nodes])
-        shares = np.broadcast_to(case.shares(nodes), (len(case.evaluators), len(nodes)))
+        shares = np.broadcast_to(case.shares(nodes), (len(case.evaluators), len(found.life)))
         return cls(case.evaluators, case.body.states[nodes], shares, found, case.notch.method == "none")
 
     def take(self, rows: Array) -> "_Nodes":
@@ -57,14 +57,27 @@ class _Nodes:
 
     def on_planes_at(self, scale: Array, known: dict[int, Array]) -> "_Nodes":
         """A copy with fixed planes: the `known` ones, or else those under the load times `scale`."""
-        wanted = [at for at in np.flatnonzero(self.shares.any(axis=1)).tolist() if at not in known]
+        wanted = {self.evaluators[at]: at for at in np.flatnonzero(self.shares.any(axis=1)).tolist() if at not in known}
         states = self.states * scale[:, None, None]
-        return replace(self, planes=known | {at: self.evaluators[at].planes(states) for at in wanted})
+        found = for_each(list(wanted), lambda each: each.planes(states))
+        return replace(self, planes=known | dict(zip(wanted.values(), found, strict=True)))
+
+    @computed_once
+    def cycles(self) -> dict[Evaluator, Resolved]:
+        """On the fixed planes. Without a plasticity rule, another load only scales them."""
+        planes = {self.evaluators[at]: each for at, each in self.planes.items()}
+        found = for_each(list(planes), lambda each: each.resolve(self.states, planes[each]))
+        return dict(zip(planes, found, strict=True))
 
     def local(self, rows: Array, scale: Array) -> Outcome:
         """The outcome at some of the nodes, from their own stresses times `scale`."""
         if self.is_local and (scale == 1).all():
             return Outcome(*(each[rows] for each in self.found))
+        if self.planes and not self.evaluators[0].rule:
+            scaled = for_each(list(self.cycles), lambda each: self.cycles[each].scaled(rows, scale))
+            peak = self.found.peak[rows] * scale
+            outcomes = [(each, each.judge(own, peak)) for each, own in zip(self.cycles, scaled, strict=True)]
+            return blended(outcomes, self.shares[list(self.planes)][:, rows])
         states = self.states[rows] * scale[:, None, None]
         planes = {at: each[rows] for at, each in self.planes.items()}
         return local(self.evaluators, Block(states, np.ones(len(rows), bool), self.shares[:, rows], planes))
@@ -81,6 +94,25 @@ class _Nodes:
 
 def load_factor_map(case: Case, lives: Lives, life: float, workers: Workers) -> Array:
     """The factor at every node; NaN where it has no life."""
+    if all(each.method.load_exponent and not each.rule for each in case.evaluators):
+        factors = _by_power_law(case, lives, life)
+    else:
+        factors = _by_search(case, lives, life, workers)
+    within = lives.status & np.uint16(Status.WITHIN_NOTCH) > 0
+    factors[within] = np.maximum(factors[within], np.nanmin(factors[~within]))  # Only a notch's root governs.
+    return factors
+
+
+def _by_power_law(case: Case, lives: Lives, life: float) -> Array:
+    """Where life ~ load^-m at each temperature. Between them the logs of the lives are blended, and so are the m."""
+    nodes = _Nodes.of(case, lives, slice(None))
+    exponent = np.array([each.method.load_exponent for each in case.evaluators]) @ nodes.shares
+    with np.errstate(all="ignore"):
+        fatigue = np.where(np.isinf(lives.life), np.inf, (lives.life / life) ** (1 / exponent))
+        return _agreeing_with_verdict(np.minimum(fatigue, nodes.static_factor()), nodes.found, life)
+
+
+def _by_search(case: Case, lives: Lives, life: float, workers: Workers) -> Array:
     factors, relief = np.full(len(lives.life), np.nan), np.ones(len(lives.life))
 
     def estimate(nodes: Array, some: _Nodes) -> None:
@@ -107,8 +139,6 @@ def load_factor_map(case: Case, lives: Lives, life: float, workers: Workers) -> 
     if case.evaluators[0].reduction == "critical-plane":
         near_lowest = (factors > 0) & (factors < _NEAR_LOWEST * np.nanmin(factors))
         in_blocks(correct_where_planes_move, np.flatnonzero(near_lowest))
-    within = lives.status & np.uint16(Status.WITHIN_NOTCH) > 0
-    factors[within] = np.maximum(factors[within], np.nanmin(factors[~within]))  # Only a notch's root governs.
     return factors
 
 
@@ -122,8 +152,9 @@ def _block_factors(some: _Nodes, relief: Array, life: float) -> Array:
     # decides, and each is quicker to search alone.
     for index in used:
         rows = np.flatnonzero(some.shares[index])
-        states, planes = some.states[rows], {0: some.planes[index][rows]}
-        alone = _Nodes([some.evaluators[index]], states, np.ones((1, len(rows))), some.found, False, planes)
+        own = some.take(rows)
+        shares, planes = np.ones((1, len(rows))), {0: own.planes[index]}
+        alone = _Nodes([own.evaluators[index]], own.states, shares, own.found, False, planes)
         ceiling[rows] = _fatigue_factors(alone, relief[rows], np.inf, ceiling[rows])
     return _agreeing_with_verdict(ceiling, some.found, life)
 

@@ -2,12 +2,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, computed_once
 from fe_fatigue.core.constants import Constant, Constants, check_declared
 from fe_fatigue.criteria.curves import Curve, curve_of
 
@@ -31,23 +30,23 @@ class Cycles:
     shear_stress_amplitude: Array = field(default_factory=lambda: np.empty(0))
     shear_strain_amplitude: Array = field(default_factory=lambda: np.empty(0))  # Engineering shear.
 
-    @cached_property
+    @computed_once
     def stress_amplitude(self) -> Array:
         half = np.subtract(self.max_stress, self.min_stress, dtype=float)
         half *= 0.5
         return half
 
-    @cached_property
+    @computed_once
     def mean_stress(self) -> Array:
         mean = np.add(self.max_stress, self.min_stress, dtype=float)
         mean *= 0.5
         return mean
 
-    @cached_property
+    @computed_once
     def strain_range(self) -> Array:
         return self.max_strain - self.min_strain
 
-    @cached_property
+    @computed_once
     def strain_amplitude(self) -> Array:
         return 0.5 * self.strain_range
 

@@ -2,11 +2,10 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, computed_once
 from fe_fatigue.core.constants import Constant, Constants, check_declared
 from fe_fatigue.criteria.curves import Curve
 
@@ -19,12 +18,12 @@ class Spectrum:
     count: Array
     curve: Curve
 
-    @cached_property
+    @computed_once
     def damage(self) -> Array:
         """n/N for each cycle."""
         return np.where(self.count > 0, self.count / self.curve.life(self.equivalent), 0.0)
 
-    @cached_property
+    @computed_once
     def largest(self) -> Array:
         """The largest equivalent at each place."""
         return self.equivalent.max(axis=1)

@@ -307,10 +307,11 @@ class Evaluator:
 
 def for_each(evaluators: Sequence[Evaluator], find: Callable[[Evaluator], _Value]) -> list[_Value]:
     """Resolved cycles or peaks, for each temperature of a job. They are found once if no constant enters them."""
-    first = evaluators[0]
-    if first.rule or first.strain or first.reduction == "critical-plane":
+    if len(evaluators) < 2 or any(
+        each.rule or each.strain or each.reduction == "critical-plane" for each in evaluators
+    ):
         return [find(each) for each in evaluators]
-    return [find(first)] * len(evaluators)
+    return [find(evaluators[0])] * len(evaluators)
 
 
 def _refuse_plasticity(criterion: str, plasticity: str) -> None:

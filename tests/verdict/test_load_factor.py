@@ -44,6 +44,25 @@ def test_each_node_passes_just_below_its_mapped_factor_and_fails_just_above(seed
         assert (passes == (margin < 1)).all()
 
 
+@pytest.mark.parametrize("criterion", ["none", "swt", "walker", "fkm", "goodman", "modified-walker"])
+@pytest.mark.parametrize("reduction", ["principal", "von-mises"])
+def test_the_mapped_factor_gives_the_design_life_between_temperatures(criterion, reduction):
+    """The first four criteria have the factor in closed form. The others scale cycles that were counted once."""
+    random = np.random.default_rng(len(criterion))
+    steps, heat = random.normal(scale=70, size=(2, 40, 6)), random.uniform(500, 650, 40)
+    channels = [ff.Channel(step=step, history=random.normal(size=24)) for step in (1, 2)]
+    material = ff.material("GH4169", "field", sensitivity=0.3)
+    keys = {"criterion": criterion, "reduction": reduction, "design_life": 1e6, "strength_factor": 0.8}
+
+    def run(factors):
+        return ff.analyze(cloud(*steps * factors[:, None], NT=heat), material, ff.Loading(channels=channels), **keys)
+
+    factors = run(np.ones(40)).load_factor
+    for margin in (0.998, 1.002):
+        result = run(margin * factors)
+        assert (((result.life >= 1e6) & ~flagged(result, "overload")) == (margin < 1)).all()
+
+
 @pytest.mark.parametrize("criterion", ["swt", "goodman"])
 def test_with_a_notch_method_the_parts_factor_just_passes(criterion, tmp_path):
     plate = ff.read(kirsch("quad8", (24, 8), remote=70))
