@@ -99,4 +99,5 @@ MAX_LIFE = Constant("max_life", "longest tested life", bounds=POSITIVE)
 MIN_RATIO = Constant("min_ratio", "lowest tested ratio")
 MAX_RATIO = Constant("max_ratio", "highest tested ratio")
 
+# Every constant above. Any material may give these, whatever its criterion.
 SHARED = tuple(value for value in dict(globals()).values() if isinstance(value, Constant))

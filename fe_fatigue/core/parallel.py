@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from math import ceil
 from typing import Any, TypeVar
 
 import numpy as np
@@ -48,7 +49,8 @@ class Workers:
     def _on_threads(self, function: Callable[[Any], Any], blocks: Sequence[Any]) -> Any:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         threads = min(self.threads or cores or 1, len(blocks))
-        # Once glibc has freed one large array, it keeps the blocks' small ones instead of faulting them in anew.
+        # Freeing one large array raises the size up to which glibc reuses memory. The blocks' arrays are then not
+        # fetched from the system again and again, which is slow.
         np.empty(30_000_000, np.uint8)
         if threads <= 1:
             yield from map(function, blocks)
@@ -60,10 +62,11 @@ class Workers:
             pool.shutdown(wait=False, cancel_futures=True)
 
     def _on_cluster(self, function: Callable[[Any], Any], blocks: Sequence[Any]) -> Any:
-        size = -(-len(blocks) // (_TASKS_PER_THREAD * max(1, sum(self.client.nthreads().values())))) or 1
+        tasks = _TASKS_PER_THREAD * max(1, sum(self.client.nthreads().values()))
+        size = ceil(len(blocks) / tasks) or 1
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            # A task, where scattered data would die with its worker: the scheduler can run a task again.
+            # The function is sent as a task, which the scheduler can run again. Scattered data die with their worker.
             shared = self.client.submit(_unpack, _pack(function), pure=False)
             futures = [
                 self.client.submit(_run, shared, _Batch(blocks[start : start + size]), pure=False)
@@ -84,7 +87,10 @@ class _Batch:
 
 
 class _Shared:
-    """Sent from worker to worker as the bytes it came in, since a local plugin's classes cannot be imported there."""
+    """The function that all tasks share.
+
+    It goes from worker to worker as the bytes that it came in, since a local plugin's classes cannot be imported there.
+    """
 
     def __init__(self, packed: bytes) -> None:
         import pickle

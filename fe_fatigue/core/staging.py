@@ -1,4 +1,9 @@
-"""Writing files whole or not at all: they are made in a hidden folder beside their place, then renamed into it."""
+"""Writing files whole or not at all: they are made in a hidden folder, the stage, and then renamed into place.
+
+To replace an earlier run's files, the stage first lists the new ones in `arriving`. The old files are moved into its
+folder `earlier`, it gets the mark `cleared`, and the new files are moved out. If the process is killed on the way, the
+next writer finds the stage. Those marks tell it how far the swap had got, and it puts the old files back.
+"""
 
 import os
 import shutil
@@ -33,7 +38,7 @@ def write_all(files: Mapping[Path, bytes]) -> None:
             for path in here:
                 staged[path] = stage / path.name
                 staged[path].write_bytes(files[path])
-        with _undisturbed():
+        with _uninterrupted():
             for path in files:
                 try:
                     staged[path].replace(path)
@@ -51,7 +56,7 @@ def staging(directory: Path) -> Iterator[Path]:
     """A scratch folder inside `directory`, which is made if need be. A failure to write becomes an InputError."""
     try:
         directory.mkdir(parents=True, exist_ok=True)
-        with _turn(directory):
+        with _locked(directory):
             for left in directory.glob(f"{_PREFIX}*"):
                 _recover(left, directory)
             stage = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=directory))
@@ -70,7 +75,7 @@ def staging(directory: Path) -> Iterator[Path]:
 def publish(stage: Path, directory: Path, marks: Mapping[str, bytes], inputs: Iterable[Path]) -> None:
     """Put the staged files in the place of an earlier run's. Refuses to replace an input, or anyone else's file.
 
-    `marks` names every file that a run can write, with what its first bytes hold when we wrote it.
+    `marks` names all that a run can write, each with a mark that its first bytes hold if fe-fatigue wrote it.
     """
     inputs = [path for path in inputs if path.exists()]
     old, new = [], [name for name in marks if (stage / name).exists()]
@@ -100,7 +105,7 @@ def _swap(stage: Path, directory: Path, old: Sequence[str], new: Sequence[str]) 
     """
     (stage / "earlier").mkdir()
     (stage / "arriving").write_text("\n".join(new), "utf-8")
-    with _undisturbed():
+    with _uninterrupted():
         for name in reversed(old):
             (directory / name).replace(stage / "earlier" / name)
         (stage / "cleared").touch()
@@ -109,7 +114,7 @@ def _swap(stage: Path, directory: Path, old: Sequence[str], new: Sequence[str]) 
 
 
 @contextmanager
-def _undisturbed() -> Iterator[None]:
+def _uninterrupted() -> Iterator[None]:
     """Hold back a request to stop, such as a scheduler's, until the block is done. Only the main thread can."""
     asked: list[int] = []
     if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGTERM) is None:
@@ -128,20 +133,24 @@ def _recover(stage: Path, directory: Path) -> None:
     """Undo a swap that did not finish, whether this process's or that of one which was killed, and drop its stage."""
     if (stage / "arriving").exists():
         new = (stage / "arriving").read_text("utf-8").splitlines()
-        if new and (stage / new[-1]).exists():
-            if (stage / "cleared").exists():
-                for name in new:
-                    if not (stage / name).exists():
-                        (directory / Path(name).name).unlink(missing_ok=True)
-                (stage / "cleared").unlink()
-            for file in sorted((stage / "earlier").iterdir(), key=lambda file: file.name == new[-1]):
-                file.replace(directory / file.name)
+        if new and (stage / new[-1]).exists():  # The last file never left the stage.
+            _undo_swap(stage, directory, new)
         (stage / "arriving").unlink()
     shutil.rmtree(stage, ignore_errors=True)
 
 
+def _undo_swap(stage: Path, directory: Path, new: Sequence[str]) -> None:
+    if (stage / "cleared").exists():
+        for name in new:
+            if not (stage / name).exists():  # It has arrived.
+                (directory / Path(name).name).unlink(missing_ok=True)
+        (stage / "cleared").unlink()
+    for file in sorted((stage / "earlier").iterdir(), key=lambda file: file.name == new[-1]):
+        file.replace(directory / file.name)
+
+
 @contextmanager
-def _turn(directory: Path) -> Iterator[None]:
+def _locked(directory: Path) -> Iterator[None]:
     """Wait for any other process that is writing here. Windows and some network file systems cannot lock a folder."""
     with ExitStack() as stack:
         if sys.platform != "win32":

@@ -49,6 +49,7 @@ class CellType:
         faces = []
         for *normal, offset in self.planes:
             normal_array = np.array(normal)
+            # At a point of the face that has no symmetry, the shape functions of its nodes alone are not zero.
             point = np.array([0.23, 0.31, 0.17 * (self.dimension - 2)])
             point += normal_array * (offset - point @ normal_array) / (normal_array @ normal_array)
             faces.append(np.flatnonzero(np.abs(self.shape(point[None])[0]) > 1e-9))
@@ -62,6 +63,7 @@ def _monomials(natural: Array, powers: Array) -> Array:
 def _cell(
     name: str, vtk: int, outline: tuple[list, list], parents: Sequence[tuple[int, ...]], spans: Callable[..., bool]
 ) -> CellType:
+    """`outline` is the corners and the bounding planes. `spans` says which exponents of r, s and t give a monomial."""
     corners, planes = (np.array(part, float) for part in outline)
     nodes = np.vstack([corners, *(corners[list(each)].mean(axis=0) for each in parents)])
     dimension = 3 if corners[:, 2].any() else 2
@@ -84,6 +86,7 @@ def _pyramid(name: str, vtk: int, brick: CellType, groups: list[list[int]], pare
 
 
 def _ring(*corners: int) -> list[tuple[int, ...]]:
+    """The edges round a face."""
     return list(zip(corners, corners[1:] + corners[:1], strict=True))
 
 

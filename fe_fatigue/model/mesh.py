@@ -59,4 +59,4 @@ class Mesh:
         """The nodes of the given cells."""
         chosen = np.zeros(len(self.cell_types), bool)
         chosen[cells] = True
-        return np.unique(self.connectivity[np.repeat(chosen, np.diff(self.offsets))])
+        return np.flatnonzero(self.touched_by(chosen))

@@ -35,17 +35,22 @@ def is_continuum(routine: int) -> bool:
 
 def cells(routine: int, stressed: int, nodes: Array) -> Iterator[tuple[str, Array, list[int], list[int]]]:
     """For elements of one type, with `stressed` corners: each cell type, its rows, its corners and all its nodes."""
-    base, top = nodes[:, 2] == nodes[:, 3], (nodes[:, 4:8] == nodes[:, 4:5]).all(axis=1)
+    base_collapsed, top_collapsed = nodes[:, 2] == nodes[:, 3], (nodes[:, 4:8] == nodes[:, 4:5]).all(axis=1)
     if routine in _BRICKS:
-        wedge = base & ~top & (nodes[:, 6] == nodes[:, 7])
-        shapes = [(_BRICK_TETRA, base & top), (_PYRAMID, ~base & top), (_WEDGE, wedge), (_BRICK, ~top & ~wedge)]
+        wedge = base_collapsed & ~top_collapsed & (nodes[:, 6] == nodes[:, 7])
+        shapes = [
+            (_BRICK_TETRA, base_collapsed & top_collapsed),
+            (_PYRAMID, ~base_collapsed & top_collapsed),
+            (_WEDGE, wedge),
+            (_BRICK, ~top_collapsed & ~wedge),
+        ]
     elif routine in _TETRAHEDRA or stressed == 3:
         shapes = [(_TETRA if routine in _TETRAHEDRA else _TRIANGLE, np.ones(len(nodes), bool))]
     else:
-        shapes = [(_QUAD_TRIANGLE, base), (_QUAD, ~base)]
+        shapes = [(_QUAD_TRIANGLE, base_collapsed), (_QUAD, ~base_collapsed)]
     for shape, chosen in shapes:
-        curved = nodes[:, shape.midsides].any(axis=1)
-        for name, mask, extra in ((shape.linear, ~curved, []), (shape.quadratic, curved, shape.midsides)):
+        has_midsides = nodes[:, shape.midsides].any(axis=1)
+        for name, mask, extra in ((shape.linear, ~has_midsides, []), (shape.quadratic, has_midsides, shape.midsides)):
             if len(rows := np.flatnonzero(chosen & mask)):
                 yield name, rows, shape.corners, shape.corners + extra
 
@@ -54,11 +59,7 @@ def euler_axes(degrees: Array) -> Array:
     """The element's axes, as rows, from its angles about z, then the new x, then the new y."""
     axes = np.broadcast_to(np.eye(3), (*degrees.shape[:-1], 3, 3)).copy()
     for angle, (first, second) in zip(np.moveaxis(np.radians(degrees), -1, 0), [(0, 1), (1, 2), (2, 0)], strict=True):
-        cos, sin, one, two = (
-            np.cos(angle)[..., None],
-            np.sin(angle)[..., None],
-            axes[..., first, :],
-            axes[..., second, :],
-        )
+        cos, sin = np.cos(angle)[..., None], np.sin(angle)[..., None]
+        one, two = axes[..., first, :], axes[..., second, :]
         axes[..., first, :], axes[..., second, :] = cos * one + sin * two, cos * two - sin * one
     return axes

@@ -65,6 +65,7 @@ class Records:
         return values, sizes
 
     def _heads(self, starts: Array) -> tuple[Array, Array]:
+        """Each record's flags and number of values, once it is seen to be whole."""
         if len(starts) and not 0 <= starts.min() <= starts.max() < len(self.words) - 2:
             raise damaged("a record lies beyond its end")
         lengths = self.words[starts].astype(np.int64)
@@ -82,7 +83,12 @@ class Records:
         return view[(4 * starts + dtype.itemsize * places) // unit]
 
     def _windows(self, data: Array, dtype: np.dtype, width: int) -> Array:
-        """A window is a place and one value; or minus its place, and a length and values, or minus that and one."""
+        """Records that are stored as windows, with zeros between them. A window has one of three forms:
+
+        - its place, and one value;
+        - minus its place, a length, and that many values;
+        - minus its place, minus a length, and one value that fills that length.
+        """
         values, counts, at = np.zeros((len(data), width)), self.words[data + 1], data + 2
         if (counts > self.words[data - 2]).any():
             raise damaged("a record claims more than it holds")

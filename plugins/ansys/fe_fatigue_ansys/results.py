@@ -40,9 +40,30 @@ _BATCH = 50_000  # Elements.
 
 
 class _Headers(Result):
+    """The library's reader, fed by our own records. It keeps its headers private, so only this class touches them."""
+
     def __init__(self, path: Path, records: Records) -> None:
         self._records = records
         super().__init__(path, read_mesh=False)
+
+    @property
+    def header(self) -> dict[str, Any]:
+        return self._resultheader
+
+    @property
+    def geometry_header(self) -> dict[str, Any]:
+        return self._geometry_header
+
+    @property
+    def element_types(self) -> dict[str, Any]:
+        return self._element_table
+
+    def solution_header(self, index: int) -> dict[str, Any]:
+        return self._result_solution_header(index)
+
+    def components(self) -> tuple[dict[str, Array], dict[str, Array]]:
+        """The named sets of nodes, and of elements."""
+        return self._read_components()
 
     def read_record(self, pointer: int, return_bufsize: bool = False) -> Any:
         values = self._records.one(pointer)
@@ -64,14 +85,14 @@ def read(path: Path) -> Content:
     if len(records.words) < max(records.words[27:28].sum(), 200):  # The standard header holds the length.
         raise damaged("it is shorter than its header says")
     file = _Headers(path, records)
-    header = file._resultheader
+    header = file.header
     if header["Glbnnod"] not in (0, header["nnod"]):
         raise InputError("it is one piece of a distributed solution. Join the pieces with RESCOMBINE or COMBINE.")
     content, blocks = _mesh(file, records)
     if units := _UNITS.get(int(records.words[6])):  # The fifth item of the standard header.
         content.stated_units = dict(zip(("stress", "length", "temperature"), units, strict=True))
     for index, (step, substep, _) in enumerate(header["ls_table"].tolist()):
-        fields, table = [], int(file._result_solution_header(index)["ptrESL"])
+        fields, table = [], int(file.solution_header(index)["ptrESL"])
         for name, (record, _, wanted) in _FIELDS.items():
             if table and file.available_results[record]:
                 load = partial(_load, path, int(header["rpointers"][index]) + table, blocks, name)
@@ -88,7 +109,7 @@ def read(path: Path) -> Content:
 
 
 def _mesh(file: _Headers, records: Records) -> tuple[Content, list[_Block]]:
-    header, geometry, types = file._resultheader, file._geometry_header, file._element_table
+    header, geometry, types = file.header, file.geometry_header, file.element_types
     nodes = records.many(records.chain(geometry["ptrLOC"], geometry["nnod"]), 4)[0]
     starts = geometry["ptrEID"] + records.one(geometry["ptrEID"]).view(np.int64)[: geometry["nelm"]]
     table = records.many(starts, 30)[0].astype(np.int64)  # Material, type, six more, number, one more, and the nodes.
@@ -109,7 +130,7 @@ def _mesh(file: _Headers, records: Records) -> tuple[Content, list[_Block]]:
             kept.append(own[rows])
             count += len(rows)
     content.cells, (content.materials, content.cell_ids) = Cells.from_blocks(cells), np.concatenate(kept)[:, [0, 8]].T
-    node_sets, element_sets = file._read_components()
+    node_sets, element_sets = file.components()
     content.node_sets = {name: numbering.members(each) for name, each in node_sets.items()}
     content.element_sets = {
         name: np.flatnonzero(np.isin(content.cell_ids, each)) for name, each in element_sets.items()
@@ -145,9 +166,16 @@ def _values(records: Records, starts: Array, cells: Array, block: _Block, name: 
         same = sizes == count * width
         data[stored[same], :, :width] = values[same, : count * width].reshape(-1, count, width)
     kept, axes = (own != 0) | (record in _INELASTIC), None
-    if wanted == slice(6) and (turned := turns > 0).any():
-        angles, sizes = records.many(starts[turned] + turns[turned], 3 * count)
-        angles, degrees = angles.reshape(-1, count, 3), np.zeros((len(starts), count, 3))
-        degrees[turned] = np.where(sizes[:, None, None] < 3 * count, angles[:, :1], angles)
+    if wanted == slice(6) and (turns > 0).any():
+        degrees = _euler_angles(records, starts, turns, count)
         axes = elements.euler_axes(degrees[kept][:, block.corners]) if degrees.any() else None
     return Values(data[kept][:, block.corners, wanted], cells=cells[kept], axes=axes)
+
+
+def _euler_angles(records: Records, starts: Array, pointers: Array, count: int) -> Array:
+    """(elements, nodes, 3) in degrees. An element has a set of angles for each node, one for all, or none."""
+    turned, degrees = pointers > 0, np.zeros((len(starts), count, 3))
+    angles, sizes = records.many(starts[turned] + pointers[turned], 3 * count)
+    angles = angles.reshape(-1, count, 3)
+    degrees[turned] = np.where(sizes[:, None, None] < 3 * count, angles[:, :1], angles)
+    return degrees
