@@ -9,7 +9,8 @@ from fe_fatigue.api.front import Front, Shown, behind
 from fe_fatigue.api.printing import Printable
 from fe_fatigue.core.settings import lower_keys
 from fe_fatigue.core.units import Units
-from fe_fatigue.materials.material_data import MaterialData, Temperature, load_material, material_of
+from fe_fatigue.materials import load_material, material_of
+from fe_fatigue.materials.material_data import MaterialData, Temperature
 from fe_fatigue.outputs.sheets.material_sheet import material_sheet
 from fe_fatigue.outputs.sheets.sheet import Sheet
 

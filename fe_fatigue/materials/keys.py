@@ -88,6 +88,7 @@ def is_finite_number(value: Any) -> bool:
 
 
 def _fault(constant: Constant, value: Any, factor: float | None = None) -> str | None:
+    """What the value should be, if it is not that. `factor` leads to MPa and mm, and is None in unknown units."""
     if isinstance(constant.default, bool):
         return None if isinstance(value, bool | np.bool_) else "true or false"
     if not is_finite_number(value):

@@ -1,11 +1,13 @@
-"""A material at a temperature, with the user's overrides."""
+"""A material at a temperature, with the user's overrides.
+
+A constant may be given in several places. From the weakest to the strongest, they are: an estimate from the strength,
+the top of the material file, its [[data]] table for the temperature, the criterion's own tables, and the job. The
+strongest wins, and its rank is kept, so that a curve given nearer to the job can displace one of another form.
+"""
 
 import contextlib
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from os import PathLike
-from os.path import isfile
 from pathlib import Path
 from typing import Any, Literal
 
@@ -22,19 +24,16 @@ from fe_fatigue.core.constants import (
     Constant,
     Constants,
 )
-from fe_fatigue.core.errors import InputError, unknown
+from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.formatting import plain
 from fe_fatigue.core.units import Units
 from fe_fatigue.criteria.base import Criterion, curve_for
 from fe_fatigue.materials.estimates import estimated
-from fe_fatigue.materials.files import Layer, MaterialFile, bundled, lowered, read_material, table_material, with_table
+from fe_fatigue.materials.files import Layer, MaterialFile, lowered, with_table
 from fe_fatigue.materials.keys import check, checked, constants_of, criterion_named, doubts, is_finite_number
-from fe_fatigue.materials.sn_table import SUFFIXES, SnTable
-from fe_fatigue.tables import read_text
-from fe_fatigue.tables.file_names import find_file
+from fe_fatigue.materials.sn_table import SnTable
 
 Temperature = float | Literal["field"] | None
-_UNNAMED = "the job's material"
 _ESTIMATED = -1  # The rank of an estimated constant, below that of any given one.
 _CURVE_KEYS = (
     FATIGUE_STRENGTH_COEFFICIENT,
@@ -163,21 +162,20 @@ class MaterialData:
         used = {each.name for each in (*criterion.constants, *others)}
         used |= {each.name for each in SHARED if each not in _CURVE_KEYS}
         used |= {"estimate"} if self.estimated else set()
-        for each in self.datasets:
-            used |= set(
-                curve_for(criterion, each.constants(criterion.name).require(criterion.constants, self.name)).keys
-            )
-        return [
-            f"`{key}` under [material] has no effect: the criterion '{criterion.name}', its curve and the damage rule "
-            "do not use it."
-            + (
-                " A knee needs `second_slope`, `haibach` or `fatigue_limit`."
-                if key in ("knee_cycles", "fatigue_strength")
-                else ""
-            )
-            for key, value in self.overrides.items()
-            if key not in used and value is not False
-        ]
+        for dataset in self.datasets:
+            constants = dataset.constants(criterion.name).require(criterion.constants, self.name)
+            used |= set(curve_for(criterion, constants).keys)
+        unused = [key for key, value in self.overrides.items() if key not in used and value is not False]
+        return [_no_effect(key, criterion) for key in unused]
+
+
+def _no_effect(key: str, criterion: Criterion) -> str:
+    is_knee = key in ("knee_cycles", "fatigue_strength")
+    hint = " A knee needs `second_slope`, `haibach` or `fatigue_limit`." if is_knee else ""
+    return (
+        f"`{key}` under [material] has no effect: the criterion '{criterion.name}', its curve and the damage rule "
+        f"do not use it.{hint}"
+    )
 
 
 def _sets(file: MaterialFile, overrides: Layer) -> dict[float | None, tuple[Layer, ...]]:
@@ -209,65 +207,3 @@ def _temperature(value: Any) -> Temperature:
     if value is not None and not (is_finite_number(value) and value >= -273.15):
         raise InputError(f'`temperature` must be a number, in deg C, or "field", not {value!r}.')
     return None if value is None else float(value)
-
-
-def load_material(
-    name_or_path: str | PathLike[str] | None,
-    temperature: float | str | None = None,
-    overrides: Mapping[str, Any] | None = None,
-    units: Units | None = None,
-    unnamed: str = _UNNAMED,
-) -> MaterialData:
-    """A material whose overrides are in a job's units. With no name, they are all that it has, and it is `unnamed`."""
-    given, units = overrides or {}, units or Units()
-    if name_or_path is None:
-        if not given:
-            raise InputError("No material is given. Under [material], give `name`, `file` or the constants themselves.")
-        empty = MaterialFile(unnamed, "The job.", {None: ()}, [])
-        return MaterialData(empty, None, temperature, given, units)
-    path = _find(name_or_path)
-    if path.suffix.casefold() in SUFFIXES and not _begins_as_material(path):
-        file = table_material(path, "MPa" if units.stress == "MPa" else None)
-    else:
-        file = read_material(path)
-    return MaterialData(file, path, temperature, given, units)
-
-
-def material_of(table: Mapping[str, Any], folder: Path, units: Units, unnamed: str = _UNNAMED) -> MaterialData:
-    """From the keys of a job's [material], in lower case. Paths are relative to `folder`."""
-    constants = dict(table)
-    name, file, temperature = (constants.pop(key, None) for key in ("name", "file", "temperature"))
-    if name is not None and file is not None:
-        raise InputError("[material] has both `name` and `file`. Keep one.")
-    if isinstance(name, str) and is_file_name(name):
-        name, file = None, name
-    if file is not None:
-        name = find_file(file, folder, "[material] `file`")
-    if isinstance(constants.get("sn_table"), str):
-        constants["sn_table"] = find_file(constants["sn_table"], folder, "[material] `sn_table`")
-    return load_material(name, temperature, constants, units, unnamed)
-
-
-def is_file_name(name: str) -> bool:
-    """Whether a material's name is that of a material file or an S-N table."""
-    return name.strip().casefold().endswith((".toml", *SUFFIXES))
-
-
-def _begins_as_material(path: Path) -> bool:
-    """An editor may have saved a material file as alloy.toml.txt."""
-    return path.suffix.casefold() in (".txt", ".dat") and bool(re.search(r"(?im)^\s*format\s*=", read_text(path)))
-
-
-def _find(name_or_path: str | PathLike[str]) -> Path:
-    if not isinstance(name_or_path, str | PathLike):
-        raise InputError(f"A material is a bundled material's name or a file's path, not {name_or_path!r}.")
-    if isinstance(name_or_path, str):
-        for name, path in bundled().items():
-            if name.casefold() == name_or_path.strip().casefold():
-                return path
-        like_path = is_file_name(name_or_path) or "/" in name_or_path or "\\" in name_or_path
-        if not like_path and not isfile(name_or_path):
-            raise InputError(
-                f"{unknown('material', name_or_path, bundled())} Or name a material file (.toml) or an S-N table."
-            )
-    return Path(name_or_path)

@@ -1,4 +1,8 @@
-"""An S-N table: cycles against fully reversed stress amplitude, typed in a material or saved from a spreadsheet."""
+"""An S-N table: cycles against fully reversed stress amplitude, typed in a material or saved from a spreadsheet.
+
+A file has one column of lives. Its stresses are in one column, perhaps beside a column of temperatures, or in a column
+for each temperature. Rows and columns at other ratios than -1 are left out. Each curve must fall as the life rises.
+"""
 
 import re
 from collections.abc import Sequence
@@ -106,28 +110,13 @@ class _Reading:
 
     def curves(self) -> dict[float | None, Points]:
         meanings = _without_other_ratios(self.table, self.meanings())
-        life = self.one_of(meanings, "cycles", "reversals")
-        stresses = [each for each in meanings if each.key in _STRESSES and each.temperature is not None]
-        if not stresses and (stress := self.one_of(meanings, *_STRESSES)):
-            stresses = [stress]
-        if life is None or not stresses:
-            headers = ", ".join(f"'{each.header or each.name}'" for each in self.table.columns)
-            raise InputError(
-                f"{self.table.path}: an S-N table has the columns `cycles` and `stress_amplitude [MPa]`, and this has "
-                f"{headers}. Rename them, or name a material file (.toml)."
-            )
+        life, stresses = self.life_and_stresses(meanings)
         conditions = [each for each in meanings if each.key == "temperature" or each.key in _REVERSED]
         known_reversed = any(each.key in _REVERSED for each in conditions) or self.titled_reversed(stresses)
         used = [each.column for each in (life, *stresses, *conditions)]
         if unused := [f"'{each.header or each.name}'" for each in self.table.columns if each not in used]:
             self.warnings.append(f"Columns not used: {', '.join(unused)}.")
-        cycles = self.table.numbers(life.column) * (0.5 if life.key == "reversals" else life.factor or 1.0)
-        if (
-            all(re.fullmatch(r"\d{1,3}[.,]\d{3}", cell) for cell in self.table.texts(life.column))
-            and cycles.max() < 1000
-        ):
-            message = "could hold separators of thousands. Write lives as whole numbers, without separators."
-            raise self.table.column_error(life.column, message)
+        cycles = self.cycles(life)
         reversed_rows, temperatures = self.reversed_rows(conditions), self.temperatures(meanings)
         curves: dict[float | None, Points] = {}
         for stress in stresses:
@@ -144,6 +133,28 @@ class _Reading:
                 at = "" if temperature is None else f" at {temperature:g} C"
                 curves[temperature] = _points(rows, f"{self.table.path}{at}", factor)
         return dict(sorted(curves.items(), key=lambda item: item[0] or 0.0))
+
+    def life_and_stresses(self, meanings: list[_Meaning]) -> tuple[_Meaning, list[_Meaning]]:
+        """The column of lives, and either one column of stresses or one for each temperature."""
+        life = self.one_of(meanings, "cycles", "reversals")
+        stresses = [each for each in meanings if each.key in _STRESSES and each.temperature is not None]
+        if not stresses and (stress := self.one_of(meanings, *_STRESSES)):
+            stresses = [stress]
+        if life is None or not stresses:
+            headers = ", ".join(f"'{each.header or each.name}'" for each in self.table.columns)
+            raise InputError(
+                f"{self.table.path}: an S-N table has the columns `cycles` and `stress_amplitude [MPa]`, and this has "
+                f"{headers}. Rename them, or name a material file (.toml)."
+            )
+        return life, stresses
+
+    def cycles(self, life: _Meaning) -> Array:
+        cycles = self.table.numbers(life.column) * (0.5 if life.key == "reversals" else life.factor or 1.0)
+        three_decimals = all(re.fullmatch(r"\d{1,3}[.,]\d{3}", cell) for cell in self.table.texts(life.column))
+        if three_decimals and cycles.max() < 1000:
+            message = "could hold separators of thousands. Write lives as whole numbers, without separators."
+            raise self.table.column_error(life.column, message)
+        return cycles
 
     def meanings(self) -> list[_Meaning]:
         columns = self.table.columns

@@ -10,10 +10,19 @@ from fe_fatigue.core.units import SPELLINGS, STRAIN, STRESS, TEMPERATURE
 _SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _SIGNS |= {ord(sign) + 0xFEE0: sign for sign in "0123456789.-+%"}  # Full-width forms.
 _NUMBER = re.compile(
-    r"([+-]?)(\d+(?:[.,]\d*)?|[.,]\d+|[1-9]\d{0,2}([ '.,])\d{3}(?:\3\d{3})*(?:(?!\3)[.,]\d*)?)([eEdD][+-]?\d+)? ?(%?)",
-    re.ASCII,
+    r"""
+    (?P<sign>[+-]?)
+    (?P<digits>
+        \d+(?:[.,]\d*)? | [.,]\d+
+        | [1-9]\d{0,2} (?P<separator>[ '.,])\d{3} (?:(?P=separator)\d{3})*  # In groups of thousands,
+          (?:(?!(?P=separator))[.,]\d*)?                                    # and then the other mark.
+    )
+    (?P<exponent>[eEdD][+-]?\d+)?
+    [ ]?(?P<per_cent>%?)
+    """,
+    re.ASCII | re.VERBOSE,
 )
-_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234 and 1.234.
 # The units that cannot be mistaken for a word of a column's name.
 _UNITS = [*STRESS, *(SPELLINGS[name] for name in (*STRESS, *STRAIN, *TEMPERATURE) if name in SPELLINGS)]
 _UNIT = rf"(?:{'|'.join(_UNITS)}|%|mm/m|microstrain|rpm|k?N·?m|kN|mm|Hz|sec|циклы)"
@@ -36,11 +45,11 @@ def is_number(cell: str) -> bool:
 
 def _mark(found: re.Match[str]) -> str:
     """The decimal mark that a number shows: "" for none, "?" where it could as well separate thousands."""
-    digits = found[2]
-    if _EITHER.fullmatch(digits) and not found[4]:
+    digits = found["digits"]
+    if _AMBIGUOUS.fullmatch(digits) and not found["exponent"]:
         return "?"
-    if found[3] in (",", "."):
-        return "," if found[3] == "." else "."
+    if found["separator"] in (",", "."):
+        return "," if found["separator"] == "." else "."
     return "," if "," in digits else "." if "." in digits else ""
 
 
@@ -50,7 +59,10 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 
 def number(cell: str, mark: str | None, per_cent: float) -> float | None:
-    """A cell's value; None if it is no number. `mark` decides 1,234 and 1.234, which raise ValueError without it."""
+    """A cell's value, or None if it is no number. A value that ends in % is multiplied by `per_cent`.
+
+    `mark` is the decimal mark. It is needed only for such as 1,234 and 1.234, which raise ValueError without it.
+    """
     if not (found := _match(cell)):
         return None
     own = _mark(found)
@@ -58,8 +70,9 @@ def number(cell: str, mark: str | None, per_cent: float) -> float | None:
         if mark is None:
             raise ValueError(cell)
         own = mark
-    digits = "".join("." if sign == own else sign for sign in found[2] if sign == own or sign.isdigit())
-    return float(found[1] + digits + (f"e{found[4][1:]}" if found[4] else "")) * (per_cent if found[5] else 1)
+    digits = "".join("." if each == own else each for each in found["digits"] if each == own or each.isdigit())
+    exponent = f"e{found['exponent'][1:]}" if found["exponent"] else ""
+    return float(found["sign"] + digits + exponent) * (per_cent if found["per_cent"] else 1)
 
 
 def cell_text(value: object) -> str:
@@ -81,6 +94,7 @@ def is_unit(cell: str) -> bool:
 
 
 def name_and_unit(header: str) -> tuple[str, str | None]:
+    """A header in two, from such as "Stress [MPa]", "Stress, MPa" or "stress_MPa"."""
     header = " ".join(header.split())
     for pattern in _HEADERS:
         if (found := pattern.fullmatch(header)) and found[1]:

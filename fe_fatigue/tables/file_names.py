@@ -17,18 +17,22 @@ def find_file(given: Any, folder: Path, key: str) -> Path:
     wanted = folder / os.path.expanduser(str(given).strip().replace("\\", "/"))  # noqa: PTH111
     path = Path(wanted.anchor)
     for part in wanted.parts[bool(wanted.anchor) :]:
-        try:
-            matches = (
-                [path / part] if (path / part).exists() else [p for p in path.iterdir() if _fold(p.name) == _fold(part)]
-            )
-        except (OSError, ValueError):
-            matches = []
+        matches = _matches(path, part)
         if len(matches) != 1:
             raise InputError(
                 f"{key}: there is no file {wanted}. Check the name; a path starts from the job's or material's folder."
             )
         path = matches[0]
     return path
+
+
+def _matches(folder: Path, name: str) -> list[Path]:
+    try:
+        if (folder / name).exists():
+            return [folder / name]
+        return [each for each in folder.iterdir() if _fold(each.name) == _fold(name)]
+    except (OSError, ValueError):
+        return []
 
 
 def _fold(name: str) -> str:

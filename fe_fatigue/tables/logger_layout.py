@@ -10,7 +10,8 @@ from pathlib import Path
 
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.tables.cells import is_number, is_unit, name_and_unit
-from fe_fatigue.tables.layout import SAMPLE, Layout, find_delimiter, is_blank, is_comment, split
+from fe_fatigue.tables.delimiters import find_delimiter, split
+from fe_fatigue.tables.layout import SAMPLE, Layout, is_blank, is_comment
 from fe_fatigue.tables.timestamps import is_timestamp, names_a_clock
 
 _UNITS_LABEL = re.compile(r"(?i)(?:(?:eng\w*\.? ?|y_)?units?(?:_label)?|einheit(?:en)?|единицы)\W*")
@@ -32,36 +33,39 @@ def logger_layout(lines: list[str], path: Path, delimiter: str | None) -> Layout
     except InputError:
         return None
     rows = {index: split(line, delimiter) for index, line in sample.items()}
-    shapes = {index: _shape(row) for index, row in rows.items() if _is_sample(row)}
-    if not shapes:
+    patterns = {index: _pattern(row) for index, row in rows.items() if _is_sample(row)}
+    if not patterns:
         return None
-    usual = Counter(list(shapes.values())[len(shapes) // 2 :]).most_common(1)[0][0]
-    first = next(index for index, shape in shapes.items() if shape == usual)
-    head = {index: row for index, row in rows.items() if index < first and 2 * len(_shape(row)) > len(usual)}
+    usual = Counter(list(patterns.values())[len(patterns) // 2 :]).most_common(1)[0][0]  # The later rows are samples.
+    first = next(index for index, pattern in patterns.items() if pattern == usual)
+    head = {index: row for index, row in rows.items() if index < first and 2 * len(_pattern(row)) > len(usual)}
     words = {index: row for index, row in head.items() if not any(map(_is_reading, row))}
     if not (found := _names_and_units(words)):
         return None
-    headers = _headers(*(words.get(index, []) for index in found))
+    names_row, units_row = found
+    headers = _headers(words[names_row], words.get(units_row, []))
     if delimiter == " " and len(headers) == len(usual) - 1 and all(map(is_timestamp, rows[first][:2])):
         headers.insert(0, "Date")  # The space has cut the timestamp in two.
-    if len(headers) < len(usual) or (delimiter == " " and not _aligned(headers, words.get(found[1]), len(usual))):
+    if len(headers) < len(usual) or (delimiter == " " and not _aligned(headers, words.get(units_row), len(usual))):
         return None
-    below = {index: row for index, row in rows.items() if index > max(found)}
-    start = next((index for index, row in below.items() if not _is_setting(row, has_units=found[1] >= 0)), first)
+    last_row = max(names_row, units_row)
+    below = {index: row for index, row in rows.items() if index > last_row}
+    start = next((index for index, row in below.items() if not _is_setting(row, has_units=units_row >= 0)), first)
     has_settings = start > min(below)
-    return Layout(delimiter, headers, start if has_settings else max(found) + 1)
+    return Layout(delimiter, headers, start if has_settings else last_row + 1)
 
 
 def _is_reading(cell: str) -> bool:
     return is_number(cell) or is_timestamp(cell)
 
 
-def _shape(row: list[str]) -> tuple[bool, ...]:
+def _pattern(row: list[str]) -> tuple[bool, ...]:
+    """For each cell that is filled, whether it holds a number or a time."""
     return tuple(_is_reading(cell) for cell in row if cell)
 
 
 def _is_sample(row: list[str]) -> bool:
-    return any(map(is_number, row)) and _shape(row)[0]
+    return any(map(is_number, row)) and _pattern(row)[0]
 
 
 def _is_setting(row: list[str], has_units: bool) -> bool:
@@ -85,7 +89,9 @@ def _names_and_units(words: Rows) -> tuple[int, int] | None:
     others = {index: row for index, row in words.items() if index != units}
     clocked = [index for index, row in others.items() if any(names_a_clock(_name(cell)) for cell in row)]
     labelled = [index for index, row in others.items() if row[0] and _NAMES_LABEL.fullmatch(row[0])]
-    names = clocked or (labelled or [index for index in others if index < units]) * (units >= 0)
+    names = clocked
+    if not names and units >= 0:
+        names = labelled or [index for index in others if index < units]
     return (names[-1], units) if names else None
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.tables.cells import is_number, rows_text
-from fe_fatigue.tables.layout import SAMPLE, Layout, find_layout, is_blank, is_comment, split
+from fe_fatigue.tables.delimiters import split
+from fe_fatigue.tables.layout import SAMPLE, Layout, find_layout, is_blank, is_comment
 
 _FIRST_CELL = re.compile(r"\s*(#\s?(\w[\w./-]*))(?=[,;|\t ].*\d)")
 

@@ -1,4 +1,9 @@
-"""The one reader of tables: fatigue tests, load histories and nodal stresses."""
+"""The one reader of tables: fatigue tests, load histories and nodal stresses.
+
+A file becomes lines of text (`text`, `workbook`), in which the header and the data are found (`layout`). A table of
+plain numbers is then parsed at once. Any other is cut into cells, and a column is parsed only when it is asked for. Its
+decimal mark is the one that its own cells show, or else the one that the rest of the table shows.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -14,7 +19,8 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError, unknown
 from fe_fatigue.tables.cells import cell_text, decimal_marks, is_number, name_and_unit, number
-from fe_fatigue.tables.layout import SINGLE, Layout, find_layout, is_blank, is_comment, split
+from fe_fatigue.tables.delimiters import SINGLE, split
+from fe_fatigue.tables.layout import Layout, find_layout, is_blank, is_comment
 from fe_fatigue.tables.logger_layout import logger_layout
 from fe_fatigue.tables.marked_rows import quote_names, struck_out
 from fe_fatigue.tables.text import decode, read_bytes
@@ -75,6 +81,8 @@ class Table:
             headers[column.number - 1] = column.header
         part = Table(self.path, headers, list(compress(self._lines, chosen)), self.rows[chosen], self._delimiter)
         part.warnings, part._marks = self.warnings, self._marks
+        if self._matrix is None:  # These rows may look like plain numbers, although their 12.500 is thousands.
+            part._matrix = None
         return part
 
     def texts(self, column: Column | str | int) -> list[str]:
@@ -95,14 +103,8 @@ class Table:
     def parse(self, column: Column, cells: list[str], allow_gaps: bool = False) -> Array:
         """The values of a column's cells, which the caller may have stripped of marks."""
         mark, per_cent = self._decimal_mark(cells), 1.0 if column.unit == "%" else 0.01
-        joined = "\n".join(cells)
-        if mark and "_" not in joined and ("," if mark == "." else ".") not in joined:
-            try:
-                values = np.array(joined.replace(",", ".").split("\n"), dtype=float)
-                if np.isfinite(values).all():
-                    return values
-            except ValueError:
-                pass
+        if mark and (plain := _plain_column(cells, mark)) is not None:
+            return plain
         values = np.full(len(cells), np.nan)
         for index, cell in enumerate(cells):
             try:
@@ -143,6 +145,7 @@ class Table:
             return next(iter(marks)) if len(marks) == 1 else None
         if any("," in cell for cell in cells):
             return None
+        # Semicolons suggest a decimal comma. There, 950 beside 12.500 may well be a column of whole numbers.
         some_whole = any(is_number(cell) and "." not in cell for cell in cells)
         return None if self._delimiter == ";" and some_whole and any("." in cell for cell in cells) else "."
 
@@ -176,6 +179,18 @@ class Table:
             for column, cell in zip(columns, cells, strict=False):
                 column.append(cell)
         return columns
+
+
+def _plain_column(cells: list[str], mark: str) -> Array | None:
+    """A column at once, where it holds only finite numbers with no separators of thousands."""
+    joined, other_mark = "\n".join(cells), "," if mark == "." else "."
+    if "_" in joined or other_mark in joined:  # numpy would take 1_000 for a number.
+        return None
+    try:
+        values = np.array(joined.replace(",", ".").split("\n"), dtype=float)
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
 
 
 def read_table(path: str | PathLike[str], gaps: Literal["skip", "refuse"] = "skip", logged: bool = False) -> Table:

@@ -101,6 +101,7 @@ def read_toml(path: str | PathLike[str]) -> dict[str, Any]:
 
 
 def _as_typed(token: re.Match[str]) -> str:
+    """A token of TOML, with a no-break space made plain, and with the backslashes of a Windows path doubled."""
     if token["space"]:
         return " "
     body = token["basic"] or ""

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import fe_fatigue as ff
+from fe_fatigue.materials.specimens.torsion_tests import read_tests
+from fe_fatigue.tables import table_of
 from tests.models import assess, cloud, tensors
 
 LIVES = np.geomspace(300, 1e6, 6).round()
@@ -62,3 +64,17 @@ def test_findleys_k_from_a_file_with_blank_cells_predicts_the_torsion_tests(tmp_
 def test_what_is_missing_is_named(table, criterion, given, message):
     with pytest.raises(ff.InputError, match=message):
         ff.fit(table, criterion, **given)
+
+
+@pytest.mark.parametrize(("axial_unit", "shear_unit"), [("%", "%"), ("mm/mm", "%"), ("microstrain", "mm/mm")])
+def test_a_combined_test_is_told_from_the_others_in_any_units(axial_unit, shear_unit):
+    per_strain = {"mm/mm": 1, "%": 100, "microstrain": 1e6}
+    axial, shear = np.array([0.006, 0.004, 0, 0.003]), np.array([0, 0, 0.008, 0.005])
+    columns = {
+        f"strain_amplitude [{axial_unit}]": axial * per_strain[axial_unit],
+        f"shear_strain_amplitude [{shear_unit}]": shear * per_strain[shear_unit],
+        "cycles": [1234, 23456, 3456, 5432],
+    }
+    pulled, twisted, warnings = read_tests(table_of(columns), {})
+    assert (pulled[None].life.tolist(), twisted[None].life.tolist()) == ([1234, 23456], [3456])
+    assert any("both axial load and shear are left out: row 4" in text for text in warnings)

@@ -137,3 +137,8 @@ def test_an_empty_cell_at_either_end_of_a_history_is_a_gap(text, row, saved):
     with pytest.raises(InputError, match=f"row {row}: is empty"):
         read_table(saved(text), gaps="refuse")
     assert len(read_table(saved(text.replace('""', "")), gaps="refuse")) in (2, 3)
+
+
+def test_selected_rows_keep_the_decimal_mark_of_the_whole_table(saved):
+    table = read_table(saved("batch\tstress\n1\t1.250\n1\t950\n2\t450,5\n"))
+    assert table.only(np.array([True, True, False])).numbers("stress").tolist() == [1250, 950]

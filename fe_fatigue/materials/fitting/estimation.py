@@ -1,4 +1,8 @@
-"""Finds constants by regression: a curve's, a criterion's own, or both at once."""
+"""Finds constants by regression: a curve's, a criterion's own, or both at once.
+
+Log life is regressed on the load, since the life is what scatters. A curve that bends starts from the straight line
+through the same tests.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +13,7 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.constants import Constant
 from fe_fatigue.criteria.shapes import Curve, PowerLaw, TwoTerm
-from fe_fatigue.materials.fitting.regression import Solution, Undetermined, solve
+from fe_fatigue.materials.fitting.regression import Regression, Undetermined, solve
 from fe_fatigue.materials.specimens.specimens import Specimens
 
 Equivalent = Callable[[Mapping[str, float]], Array]  # The tests' equivalents, given trial constants.
@@ -47,37 +51,38 @@ def fit_curve(
 ) -> Estimate:
     """Regress log life on the equivalent. The curve is in `scale` times the cycles."""
     first = equivalent({each.name: each.fit or 0.0 for each in free})
-    x, y = np.log10(first[~tests.runout]), np.log10(scale * tests.life[~tests.runout])
-    if len(x) < 2 or np.ptp(x) < 1e-6:
+    log_load, log_life = np.log10(first[~tests.runout]), np.log10(scale * tests.life[~tests.runout])
+    if len(log_load) < 2 or np.ptp(log_load) < 1e-6:
         raise Undetermined("a curve needs failed tests at two loads or more. Add tests")
-    slope = np.cov(x, y)[0, 1] / np.var(x, ddof=1)
+    slope = np.cov(log_load, log_life)[0, 1] / np.var(log_load, ddof=1)
     if slope > -1e-3 and not free:
         raise Undetermined(NO_TREND)
-    slope = min(slope, -1.0) if free else slope
+    slope = min(slope, -1.0) if free else slope  # The criterion's starting values may hide the trend.
     line = [
-        _Unknown("coefficient", x.mean() - y.mean() / slope, _power_of_ten),
+        _Unknown("coefficient", log_load.mean() - log_life.mean() / slope, _power_of_ten),
         _Unknown("exponent", slope, np.reciprocal),  # The slope of log life, whose limits are exact.
     ]
 
     def predict(values: Mapping[str, float]) -> Array:
         return np.minimum(np.log10(_curve(values, scale).life(equivalent(values))), 99.0)
 
-    found = _estimate(predict, np.log10(tests.life), tests.runout, [*line, *map(_own, free)])
+    found = _estimate(predict, np.log10(tests.life), tests.runout, [*line, *map(_unknown, free)])
     if not -10 < found.values["exponent"] < 0:
         raise Undetermined(NO_TREND)
     if shape != "power":
-        own = [_own(each, found.values[each.name]) for each in free]
+        own = [_unknown(each, found.values[each.name]) for each in free]
         least = float(equivalent(found.values)[~tests.runout].min())
-        bent = _bent(shape, found.values["coefficient"], found.values["exponent"], float(y.mean()), least)
+        bent = _bent_curve(shape, found.values["coefficient"], found.values["exponent"], float(log_life.mean()), least)
         simpler = "'threshold' or 'power'" if shape == "two-term" else "'power'"
         unsettled = f"the tests do not determine a {shape} curve. Choose {simpler}, or test a wider range of lives"
         try:
             found = _estimate(predict, np.log10(tests.life), tests.runout, [*bent, *own])
         except Undetermined:
             raise Undetermined(unsettled) from None
-        found.doubts = [unsettled] * bool(found.doubts)
+        found.doubts = [unsettled] if found.doubts else []
     low, high = found.intervals.get("exponent", (-1.0, -1.0))
-    found.doubts += [NO_TREND] * bool(low < 0 < high)
+    if low < 0 < high:
+        found.doubts.append(NO_TREND)
     return found
 
 
@@ -85,29 +90,30 @@ def fit_to_curve(equivalent: Equivalent, tests: Specimens, curve: Curve, free: S
     """Li's Eq. 7: least squares between the equivalents and the curve's values at the tested lives."""
     target = curve.equivalent(tests.life)
     size = -target.mean()  # Negative, so that a run-out's value is a lower limit, as its life is.
-    return _estimate(lambda values: equivalent(values) / size, target / size, tests.runout, list(map(_own, free)))
+    return _estimate(lambda values: equivalent(values) / size, target / size, tests.runout, list(map(_unknown, free)))
 
 
 def fit_to_lives(life: Equivalent, tests: Specimens, free: Sequence[Constant]) -> Estimate:
     """Least squares in log life, where `life` gives the tests' predicted lives."""
-    unknowns = list(map(_own, free))
+    unknowns = list(map(_unknown, free))
     return _estimate(
         lambda values: np.minimum(np.log10(life(values)), 99.0), np.log10(tests.life), tests.runout, unknowns
     )
 
 
-def _own(constant: Constant, start: float | None = None) -> _Unknown:
+def _unknown(constant: Constant, start: float | None = None) -> _Unknown:
+    """One of a criterion's own constants. By default it starts at its declared value."""
     low, high = constant.bounds
-    return _Unknown(
-        constant.name, constant.fit or 0.0 if start is None else start, bounds=(low, high), widest=high - low
-    )
+    if start is None:
+        start = constant.fit or 0.0
+    return _Unknown(constant.name, start, bounds=(low, high), widest=high - low)
 
 
 def _power_of_ten(log: Any) -> Any:
     return np.power(10.0, log)
 
 
-def _bent(shape: str, coefficient: float, exponent: float, log_life: float, least: float) -> list[_Unknown]:
+def _bent_curve(shape: str, coefficient: float, exponent: float, log_life: float, least: float) -> list[_Unknown]:
     """The unknowns of a curve that bends, starting close to the straight line."""
     middle = coefficient * 10 ** (exponent * log_life)
 
@@ -136,17 +142,17 @@ def _estimate(predict: Equivalent, observed: Array, censored: Array, unknowns: l
         return {each.name: each.value(number) for each, number in zip(unknowns, numbers, strict=True)}
 
     start, bounds = np.array([each.start for each in unknowns]), np.array([each.bounds for each in unknowns])
-    solution = solve(lambda numbers: predict(named(numbers)), observed, censored, start, bounds)
-    found = Estimate({name: float(value) for name, value in named(solution.values).items()})
-    _add_intervals(found, solution, unknowns)
+    regression = solve(lambda numbers: predict(named(numbers)), observed, censored, start, bounds)
+    found = Estimate({name: float(value) for name, value in named(regression.values).items()})
+    _add_intervals(found, regression, unknowns)
     return found
 
 
-def _add_intervals(found: Estimate, solution: Solution, unknowns: list[_Unknown]) -> None:
-    if solution.freedom < 1:
+def _add_intervals(found: Estimate, regression: Regression, unknowns: list[_Unknown]) -> None:
+    if regression.freedom < 1:
         found.doubts.append(f"{len(unknowns)} constants need more than {len(unknowns)} failed tests. Add tests")
         return
-    for each, limits in zip(unknowns, solution.intervals(), strict=True):
+    for each, limits in zip(unknowns, regression.intervals(), strict=True):
         if np.isnan(limits).any():
             found.notes.append(
                 f"`{each.name}` is held at its limit, {found.values[each.name]:g}: the tests pull it beyond."

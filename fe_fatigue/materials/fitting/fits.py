@@ -1,7 +1,7 @@
 """Fits every criterion that a table allows, and ranks them."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from os import PathLike
@@ -16,7 +16,8 @@ from fe_fatigue.core.registry import registry
 from fe_fatigue.criteria.base import Criterion
 from fe_fatigue.criteria.curves import OWN
 from fe_fatigue.materials.fitting.estimation import CURVES
-from fe_fatigue.materials.fitting.procedure import Procedure, plan
+from fe_fatigue.materials.fitting.planning import plan
+from fe_fatigue.materials.fitting.procedure import Procedure
 from fe_fatigue.materials.fitting.regression import Undetermined
 from fe_fatigue.materials.fitting.scores import DetailedFit, score
 from fe_fatigue.materials.fitting.shear_procedure import plan_shear
@@ -24,7 +25,7 @@ from fe_fatigue.materials.keys import check, checked, doubts, is_finite_number
 from fe_fatigue.materials.specimens.reading import CONDITIONS, PROPERTIES
 from fe_fatigue.materials.specimens.selection import selected
 from fe_fatigue.materials.specimens.specimens import Specimens
-from fe_fatigue.materials.specimens.torsion_tests import read_tests
+from fe_fatigue.materials.specimens.torsion_tests import Groups, read_tests
 from fe_fatigue.tables import read_table, table_of
 
 
@@ -57,12 +58,7 @@ def fit_table(
     groups, torsion, warnings = read_tests(selected(table, where), conditions)
     fitted, refusals, left_out = FittedTable(table.path, where=where), [], []
     fitted.warnings += warnings + doubts(given)
-    if unmatched := [f"{each:g} C" for each in torsion if each not in groups]:
-        fitted.warnings.append(
-            f"The torsion tests at {', '.join(unmatched)} are left out: no axial test was made there."
-        )
-    if len(groups) > 1 and given:
-        fitted.warnings.append(f"One value of {', '.join(f'`{key}`' for key in given)} serves every temperature.")
+    fitted.warnings += _about_temperatures(groups, torsion, given)
     for temperature, group in groups.items():
         if twice := [key for key in given if key in group.values]:
             raise InputError(f"{table.path}: has a column for `{twice[0]}` already. Do not give it as well.")
@@ -89,6 +85,13 @@ def fit_table(
         raise InputError("\n  ".join([f"{table.path}: cannot be fitted.", *refusals, *warnings]))
     fitted.warnings = list(dict.fromkeys(fitted.warnings + left_out))
     return fitted
+
+
+def _about_temperatures(axial: Groups, torsion: Groups, given: Mapping[str, Any]) -> Iterator[str]:
+    if unmatched := [f"{each:g} C" for each in torsion if each not in axial]:
+        yield f"The torsion tests at {', '.join(unmatched)} are left out: no axial test was made there."
+    if len(axial) > 1 and given:
+        yield f"One value of {', '.join(f'`{key}`' for key in given)} serves every temperature."
 
 
 def _refusals(reasons: Mapping[str, Undetermined], at: str) -> list[str]:
@@ -162,5 +165,6 @@ def _fit_group(
 
 
 def _rank(fit: DetailedFit) -> tuple[int, int, float, float]:
+    """Fits to more tests come first, then those that miss fewer failures, then those that predict unseen tests best."""
     unseen = math.inf if math.isnan(fit.leave_one_out) else round(fit.leave_one_out, 6)
     return -fit.tests, fit.unpredicted, unseen, round(fit.sd, 6)

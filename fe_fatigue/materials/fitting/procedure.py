@@ -1,4 +1,11 @@
-"""How one criterion is fitted: through which tests, and in what order."""
+"""How one criterion is fitted: through which tests, and in what order.
+
+There are three ways, and `planning` decides between them.
+
+- In one regression, the curve and the criterion's own constants are found together, from all tests or from one ratio.
+- In two stages, the curve is drawn through the reversed tests, and the constants then bring the other tests on to it.
+- Coffin-Manson's constants come from one line through the elastic strains, and one through the plastic strains.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,13 +20,12 @@ from fe_fatigue.core.registry import registry
 from fe_fatigue.criteria.base import Criterion, curve_for
 from fe_fatigue.criteria.curves import BELOW_KNEE
 from fe_fatigue.criteria.shapes import Curve
-from fe_fatigue.criteria.strain import STRAIN_LIFE, CoffinManson, WalkerStrain
+from fe_fatigue.criteria.strain import STRAIN_LIFE, CoffinManson
 from fe_fatigue.criteria.stress import ModifiedWalker
 from fe_fatigue.materials.fitting.estimation import Estimate, fit_curve, fit_to_curve
 from fe_fatigue.materials.fitting.regression import Undetermined
-from fe_fatigue.materials.specimens.specimens import SAME_RATIO, Specimens
+from fe_fatigue.materials.specimens.specimens import Specimens
 
-_SERVETNIK_W = 0.8
 _BELOW_KNEE = {each.name for each in BELOW_KNEE}
 _LEAST_PLASTIC_STRAIN = 1e-4  # A smaller amplitude is lost in the error of the modulus.
 
@@ -31,7 +37,7 @@ class Procedure:
     criterion: Criterion
     given: dict[str, Any]
     shape: str
-    free: list[Constant]
+    free: list[Constant]  # The criterion's own constants that are to be found.
     ratio: float | None  # The one ratio through which the curve is drawn; None for all tests.
     notes: list[str]
     knee: bool = False  # Whether the run-outs are left to a fatigue limit, and the failures alone find the rest.
@@ -60,6 +66,7 @@ class Procedure:
         return {"fatigue_limit": True} if self.knee and not self.given.keys() & _BELOW_KNEE else {}
 
     def equivalent(self, tests: Specimens, values: Mapping[str, Any], vary: str = "") -> Array:
+        """The criterion's value for each test. `vary` is as for `Specimens.cycles`."""
         constants = self.constants(values)
         if "youngs_modulus" in tests.values and not isinstance(self.criterion, CoffinManson):
             constants["youngs_modulus"] = tests.values["youngs_modulus"]
@@ -82,9 +89,8 @@ class Procedure:
     def start(self) -> dict[str, float]:
         """Constants with which the criterion can be tried before it is fitted."""
         trial = dict(zip((each.name for each in STRAIN_LIFE[1:]), (1e5, -0.1, 0.5, -0.6), strict=True))
-        return {key: value for key, value in trial.items() if key not in self.given} | {
-            each.name: each.fit or 0.0 for each in self.free
-        }
+        not_given = {key: value for key, value in trial.items() if key not in self.given}
+        return not_given | {each.name: each.fit or 0.0 for each in self.free}
 
     def estimate(self, tests: Specimens) -> Estimate:
         start = self.start()
@@ -93,107 +99,30 @@ class Procedure:
         through = tests.at(self.ratio)
         if isinstance(self.criterion, CoffinManson):
             return _strain_life(tests[through], self.given["youngs_modulus"])
-        scale = 2.0 if self.criterion.quantity == "stress" else 1.0
+        scale = 2.0 if self.criterion.quantity == "stress" else 1.0  # A stress-life curve is in reversals.
         if isinstance(self.criterion, ModifiedWalker):  # Lu's Eq. 8 knows no limits to the exponent.
             start["clamp_exponent"] = False
         if self.ratio is None or self.criterion.fitted_on == "one-ratio":
-            own = tests[through]
-            return fit_curve(
-                lambda values: self.equivalent(own, {**start, **values}), own, scale, self.free, self.shape
-            )
-        own, rest = tests[through], tests[~through]
-        own = own.without_mean_stress() if self.free or self.takes_intercept else own
-        found = fit_curve(lambda _: self.equivalent(own, start), own, scale, shape=self.shape)
+            return self._in_one_regression(tests[through], start, scale)
+        return self._in_two_stages(tests[through], tests[~through], start, scale)
+
+    def _in_one_regression(self, tests: Specimens, start: dict[str, float], scale: float) -> Estimate:
+        def equivalent(values: Mapping[str, float]) -> Array:
+            return self.equivalent(tests, {**start, **values})
+
+        return fit_curve(equivalent, tests, scale, self.free, self.shape)
+
+    def _in_two_stages(self, on_curve: Specimens, rest: Specimens, start: dict[str, float], scale: float) -> Estimate:
+        if self.free or self.takes_intercept:  # The curve must not depend on a constant that is yet to be found.
+            on_curve = on_curve.without_mean_stress()
+        found = fit_curve(lambda _: self.equivalent(on_curve, start), on_curve, scale, shape=self.shape)
         if self.takes_intercept:
             found.values[FATIGUE_STRENGTH_COEFFICIENT.name] = found.values["coefficient"]
         if not self.free:
             return found
-        curve, known = self.line(start | found.values), start | found.values
+        known = start | found.values
+        curve = self.line(known)
         return found | fit_to_curve(lambda values: self.equivalent(rest, {**known, **values}), rest, curve, self.free)
-
-
-def plan(
-    criterion: Criterion, tests: Specimens, given: Mapping[str, Any], shape: str, through: float | None
-) -> Procedure:
-    """Raises `Undetermined` where the table cannot serve the criterion."""
-    free = [each for each in criterion.constants if each.fit is not None and each.name not in given]
-    knee = shape == "knee" and not isinstance(criterion, CoffinManson)
-    procedure = Procedure(criterion, dict(given), "power" if shape == "knee" else shape, free, None, [], knee)
-    check_needs(procedure, tests, isinstance(criterion, CoffinManson) or procedure.takes_intercept)
-    levels = [] if tests.ratio is None else sorted(set(tests.ratio[~tests.runout]))
-    if through is not None:
-        levels = [each for each in levels if abs(each - through) <= SAME_RATIO][:1]
-        if not levels:
-            raise Undetermined(f"no failed test has the ratio {through:g}. Choose one that the table gives")
-        if criterion.fitted_on == "all" or not (
-            free or procedure.takes_intercept or isinstance(criterion, CoffinManson)
-        ):
-            procedure.ratio = float(levels[0])
-        procedure.notes.append(f"The curve is drawn through the ratio {levels[0]:g} alone, and scored on all tests.")
-    if free and len(levels) == 1 and (through is None or procedure.ratio is not None):
-        if not isinstance(criterion, WalkerStrain) or abs(levels[0]) > SAME_RATIO:
-            names = " and ".join(f"`{each.name}`" for each in free)
-            raise Undetermined(
-                f"failures at one ratio, {levels[0]:g}, cannot determine {names}. "
-                f"Add tests at another, or give a value (--set {free[0].name}=...)",
-                "a second ratio",
-            )
-        procedure.given["w"], procedure.free = _SERVETNIK_W, []
-        procedure.notes.append(f"`w` is not fitted: with tests at Re = 0 alone it is Servetnik's {_SERVETNIK_W}.")
-    if criterion.fitted_on != "all" and procedure.ratio is None:
-        if through is not None and levels != [-1]:
-            raise Undetermined("the curve can only be drawn through a ratio of -1")
-        _choose_ratio(procedure, tests)
-    return procedure
-
-
-def check_needs(procedure: Procedure, tests: Specimens, finds_strain_life: bool) -> None:
-    """Refuses tests that do not give all that the criterion reads, and constants that are neither given nor found."""
-    criterion, start = procedure.criterion, procedure.start()
-    found = {each.name for each in procedure.free}
-    if finds_strain_life:
-        found |= set(start)
-    needed = [each for each in criterion.constants if each.default is None and not each.optional]
-    missing = [each.name for each in needed if each.name not in found and each.name not in procedure.given]
-    start |= dict.fromkeys(missing, 1e4)
-    for kind in ("strain", "stress"):
-        varied = procedure.equivalent(tests, start, kind)
-        if not np.allclose(procedure.equivalent(tests, start), varied, rtol=1e-9, atol=0, equal_nan=True):
-            raise Undetermined(
-                f"the table does not give the whole {kind} cycle. It takes two of `max_{kind}`, `min_{kind}`, "
-                f"`{kind}_amplitude`, `mean_{kind}` and `{kind}_ratio`",
-                f"the whole {kind} cycle",
-            )
-    if missing:
-        raise Undetermined(
-            f"`{missing[0]}` is not known. Give it in MPa and mm (--set {missing[0]}=...)", f"`{missing[0]}`"
-        )
-
-
-def _choose_ratio(procedure: Procedure, tests: Specimens) -> None:
-    criterion = procedure.criterion
-    if tests.ratio is None:
-        if criterion.fitted_on == "reversed":
-            key = "strain_ratio" if criterion.uses_strain else "stress_ratio"
-            raise Undetermined(
-                f"the table gives no ratio. Add `{key}` as a column, or for all tests (--set {key}=-1)", f"`{key}`"
-            )
-        procedure.notes.append("The table gives no ratio. The curve holds only at that of the tests.")
-        return
-    levels, counts = np.unique(tests.ratio[~tests.runout], return_counts=True)
-    if counts[levels == -1].sum() >= 3:
-        procedure.ratio = -1.0
-    elif criterion.fitted_on == "one-ratio":
-        procedure.ratio = float(levels[counts.argmax()])
-    elif criterion.uses_strain or procedure.free or procedure.takes_intercept:
-        raise Undetermined(
-            "the curve needs three failed tests or more at a ratio of -1. Add such tests",
-            "three failures at a ratio of -1",
-        )
-    else:
-        procedure.notes.append("There are too few tests at a ratio of -1, so the curve is drawn through all.")
-    if criterion.fitted_on == "one-ratio" and (len(levels) > 1 or procedure.ratio != -1):
-        procedure.notes.append(f"The curve is that of the ratio {procedure.ratio:g}, and takes no account of others.")
 
 
 def _strain_life(tests: Specimens, modulus: float) -> Estimate:

@@ -1,4 +1,8 @@
-"""A fitted criterion, and how well it predicts the tests."""
+"""A fitted criterion, and how well it predicts the tests.
+
+An error is log10 of the tested life over the predicted one, and a run-out's error is only a lower limit. The sd of the
+errors flatters a criterion with many constants. So each test is also predicted from a fit that has not seen it.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
@@ -78,7 +82,8 @@ def score(procedure: Procedure, tests: Specimens, temperature: float | None) -> 
     if doubts := [each for each in found.doubts if each != NO_TREND or not procedure.knee]:  # A knee judges its own.
         raise Undetermined(doubts[0])
     criterion, failed = procedure.criterion, ~tests.runout
-    equivalent, count = procedure.equivalent(tests, found.values), len(found.values) - procedure.takes_intercept
+    equivalent = procedure.equivalent(tests, found.values)
+    unknowns = len(found.values) - procedure.takes_intercept  # The intercept is among the values twice.
     limit = _limit(procedure, tests, equivalent)
     if procedure.knee:
         found = _with_limit(procedure, found, limit)
@@ -87,12 +92,12 @@ def score(procedure: Procedure, tests: Specimens, temperature: float | None) -> 
     errors = np.where(tests.runout & procedure.knee, np.nan, np.log10(tests.life / predicted))
     scored = np.isfinite(errors)
     failures, unpredicted = scored & failed, ~scored & failed
-    if failures.sum() <= count:
-        raise Undetermined(f"{count} constants need more than {failures.sum()} failed tests. Add tests")
-    sd = _spread(errors, tests.runout) * float(np.sqrt(failures.sum() / (failures.sum() - count)))
+    if failures.sum() <= unknowns:
+        raise Undetermined(f"{unknowns} constants need more than {failures.sum()} failed tests. Add tests")
+    sd = _rms(errors, tests.runout) * float(np.sqrt(failures.sum() / (failures.sum() - unknowns)))
     if sd > SD.bounds[1]:
         raise Undetermined(f"it misses the tests by a factor of 10^{sd:.0f}. Choose another criterion")
-    mean = round(float(linear(np.ones((scored.sum(), 1)), errors[scored], tests.runout[scored])[0][0]), 6) + 0.0
+    mean = _mean(errors[scored], tests.runout[scored])
     log_life = np.log10(tests.life[failures])
     fittable = [each.name for each in criterion.constants if each.fit is not None]
     values = {key: value for key, value in procedure.given.items() if key in fittable} | found.values
@@ -158,7 +163,13 @@ def _cautions(procedure: Procedure, tests: Specimens, values: dict[str, float], 
         yield "Its exponent leaves 0 to 1 at some tests. They are scored with it held there, as in a run."
 
 
-def _spread(errors: Array, runout: Array) -> float:
+def _mean(errors: Array, runout: Array) -> float:
+    """The likeliest mean, with a run-out's error as a lower limit. It is rounded, so that an exact fit shows 0."""
+    (mean,), _, _ = linear(np.ones((len(errors), 1)), errors, runout)
+    return round(float(mean), 6) + 0.0
+
+
+def _rms(errors: Array, runout: Array) -> float:
     """The root mean square of the finite errors, with a run-out's as a lower limit."""
     finite = np.isfinite(errors)
     return linear(np.empty((finite.sum(), 0)), errors[finite], runout[finite])[1]
@@ -174,7 +185,7 @@ def _leave_one_out(procedure: Procedure, tests: Specimens, scored: Array) -> flo
             return np.nan
         errors[out] = np.log10(tests.life[out] / procedure.line(values).life(procedure.equivalent(tests[out], values)))
     errors[tests.runout & procedure.knee] = np.nan
-    return _spread(errors, tests.runout) if np.isfinite(errors[scored & ~tests.runout]).all() else np.nan
+    return _rms(errors, tests.runout) if np.isfinite(errors[scored & ~tests.runout]).all() else np.nan
 
 
 def _ranges(procedure: Procedure, tests: Specimens) -> dict[str, float]:

@@ -16,7 +16,8 @@ from fe_fatigue.core.constants import POISSONS_RATIO, YOUNGS_MODULUS, Constants
 from fe_fatigue.criteria.base import Criterion, Cycles
 from fe_fatigue.criteria.strain import STRAIN_LIFE, CoffinManson
 from fe_fatigue.materials.fitting.estimation import Estimate, fit_to_lives
-from fe_fatigue.materials.fitting.procedure import Procedure, check_needs, plan
+from fe_fatigue.materials.fitting.planning import check_needs, plan
+from fe_fatigue.materials.fitting.procedure import Procedure
 from fe_fatigue.materials.fitting.regression import Undetermined
 from fe_fatigue.materials.specimens.specimens import Specimens
 

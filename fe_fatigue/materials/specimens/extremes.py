@@ -1,4 +1,8 @@
-"""Works out each test's stress and strain cycle from whichever columns describe it."""
+"""Works out each test's stress and strain cycle from whichever columns describe it.
+
+An amplitude, a maximum, a minimum, a mean and a ratio are each one linear equation in the cycle's maximum and minimum.
+Any two settle the cycle, and the others must then agree with it.
+"""
 
 from collections.abc import Callable
 from itertools import combinations
@@ -27,7 +31,7 @@ def complete(values: dict[str, Array], blame: Blame) -> list[str]:
         values.setdefault("strain_amplitude", values["plastic_strain_amplitude"] + values["elastic_strain_amplitude"])
     warnings = _place_ratio(values, blame) if "ratio" in values else []
     for kind in ("stress", "strain"):
-        _solve(kind, values, blame)
+        _solve_cycle(kind, values, blame)
     levels = [ratio_levels(values[key]) for key in ("strain_ratio", "stress_ratio") if key in values]
     if levels:  # The controlled ratio takes a few set values, and the other one follows.
         values["ratio"] = min(levels, key=lambda each: len(set(each)))
@@ -39,7 +43,11 @@ def _given(kind: str, values: dict[str, Array]) -> list[str]:
 
 
 def _place_ratio(values: dict[str, Array], blame: Blame) -> list[str]:
-    """Decide whether a plain R is the ratio of the stresses or of the strains."""
+    """Decide whether a plain R is the ratio of the stresses or of the strains.
+
+    It belongs to a kind that has columns but no ratio. If both are such, a kind whose cycle is already known settles
+    it, by agreeing with R or not. What is still open is taken as a strain ratio, with a warning.
+    """
     ratio = values.pop("ratio")
     kinds = [kind for kind in ("strain", "stress") if _given(kind, values) and f"{kind}_ratio" not in values]
     if len(kinds) < 2:
@@ -49,11 +57,11 @@ def _place_ratio(values: dict[str, Array], blame: Blame) -> list[str]:
     for kind in kinds:
         if len(_given(kind, values)) > 1:
             try:
-                _solve(kind, values | {f"{kind}_ratio": ratio}, blame)
+                _solve_cycle(kind, values | {f"{kind}_ratio": ratio}, blame)
             except InputError:
                 kinds = [each for each in kinds if each != kind]
             else:
-                kinds = kinds if (ratio == -1).all() else [kind]
+                kinds = kinds if (ratio == -1).all() else [kind]  # Both may well be fully reversed.
                 break
     chosen = (kinds or ["strain"])[0]
     values[f"{chosen}_ratio"] = ratio
@@ -65,8 +73,8 @@ def _place_ratio(values: dict[str, Array], blame: Blame) -> list[str]:
     ]
 
 
-def _solve(kind: str, values: dict[str, Array], blame: Blame) -> None:
-    """Each column is one linear equation in the maximum and the minimum. Two settle them, and the rest must agree."""
+def _solve_cycle(kind: str, values: dict[str, Array], blame: Blame) -> None:
+    """Add the extremes, the amplitude and the ratio of the stress or the strain, if two columns describe it."""
     keys = _given(kind, values)
     ratio = values.get(f"{kind}_ratio")
     if len(keys) + (ratio is not None) < 2:
@@ -74,16 +82,17 @@ def _solve(kind: str, values: dict[str, Array], blame: Blame) -> None:
     weights = [each for name, each in _WEIGHTS.items() if name.format(kind) in keys]
     extremes = []
     for index in range(len(values[keys[0]])):
-        left, right, names = np.array(weights), np.array([values[key][index] for key in keys]), keys
+        equations, given, names = np.array(weights), np.array([values[key][index] for key in keys]), keys
         if ratio is not None:
+            # R times the maximum, less the minimum, is zero.
             row = np.array([ratio[index], -1.0]) / max(1.0, abs(ratio[index]))
-            left, right, names = np.vstack([row, left]), np.append(0.0, right), [f"{kind}_ratio", *keys]
-        pairs = [list(pair) for pair in combinations(range(len(left)), 2)]
-        pair = next((pair for pair in pairs if abs(np.linalg.det(left[pair])) > 1e-6), None)
-        high, low = np.linalg.solve(left[pair], right[pair]) if pair else (0.0, 0.0)
+            equations, given, names = np.vstack([row, equations]), np.append(0.0, given), [f"{kind}_ratio", *keys]
+        pairs = [list(pair) for pair in combinations(range(len(equations)), 2)]
+        pair = next((pair for pair in pairs if abs(np.linalg.det(equations[pair])) > 1e-6), None)
+        high, low = np.linalg.solve(equations[pair], given[pair]) if pair else (0.0, 0.0)
         if high <= low:
             raise blame(index, names, f"these give no {kind} range. Correct them, or add `{kind}_amplitude`.")
-        if np.abs(left @ (high, low) - right).max() > _AGREEMENT * (high - low):
+        if np.abs(equations @ (high, low) - given).max() > _AGREEMENT * (high - low):
             raise blame(index, names, f"these do not describe one {kind} cycle. Correct them, or remove a column.")
         extremes.append((high, low))
     highs, lows = np.array(extremes).T

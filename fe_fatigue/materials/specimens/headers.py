@@ -1,4 +1,8 @@
-"""What a column of a test table holds, and in which unit, going by its header."""
+"""What a column of a test table holds, and in which unit, going by its header.
+
+A header is reduced to its letters, without filler such as "total" or "applied". It must then be a name of its own, such
+as "cycles", or a kind of load joined to a part of the cycle, such as "sigma" and "a" or "max" and "stress".
+"""
 
 import re
 import unicodedata
@@ -60,7 +64,7 @@ def _named(text: str) -> str | None:
 
 def _meaning(text: str) -> str | None:
     """A name, a symbol, or a name followed by its symbol."""
-    if halved := re.fullmatch(r"(.*)/\s*2\W*", text):
+    if halved := re.fullmatch(r"(.*)/\s*2\W*", text):  # Half a range, as in "Δε/2" or "strain amplitude Δε/2".
         first, _, symbol = halved[1].rpartition(" ")
         whole = _meaning(halved[1]) or _meaning(symbol) or ""
         half = whole.replace("_range", "_amplitude")

@@ -85,8 +85,11 @@ class _Reading:
         return InputError(f"{self.table.path}: the columns do not {what}." + (found and f" Not recognised: {found}."))
 
     def blame(self, index: int, keys: list[str], message: str) -> InputError:
-        twins = {key: (key, key.replace("amplitude", "range"), key.rpartition("_")[2]) for key in keys}
-        names = [next((self.columns[each].header for each in twins[key] if each in self.columns), key) for key in keys]
+        """An error about one test, which names the columns that these keys came from."""
+        sources = {key: (key, key.replace("amplitude", "range"), key.rpartition("_")[2]) for key in keys}
+        names = [
+            next((self.columns[each].header for each in sources[key] if each in self.columns), key) for key in keys
+        ]
         return InputError(f"{self.table.path}, row {self.table.rows[index]}, columns {str(names)[1:-1]}: {message}")
 
     def lives(self) -> tuple[Array, Array]:
@@ -99,9 +102,9 @@ class _Reading:
         life *= 0.5 if key == "reversals" else self.factors[key] or 1.0
         if (life <= 0).any():
             raise self.table.error(int(life.argmin()), column, "a life must be positive. Correct it.")
-        if (fractional := (2 * life % 1 > 0) & (life < 1000)).any() and all(
-            len(cell.replace(",", ".").partition(".")[2]) in (0, 3) for cell in self.table.texts(column)
-        ):
+        fractional = (2 * life % 1 > 0) & (life < 1000)
+        decimals = {len(cell.replace(",", ".").partition(".")[2]) for cell in self.table.texts(column)}
+        if fractional.any() and decimals <= {0, 3}:
             message = "could hold a separator of thousands. Write lives as whole numbers, without separators."
             raise self.table.error(int(fractional.argmax()), column, message)
         return life, self.runouts(life, runout)
@@ -151,7 +154,7 @@ class _Reading:
 
     def check_sizes(self, values: dict[str, Array]) -> None:
         """Refuse a column whose size belies its unit, since the fit would look as good as a right one."""
-        plain = []
+        without_unit = []
         for key, column in self.columns.items():
             if key.endswith("ratio") or key == "temperature":
                 continue
@@ -160,11 +163,13 @@ class _Reading:
             else:
                 low, high = (1e3, 1.3e6) if key == "youngs_modulus" else (5.0, 1e4)
                 unit, remedy = "MPa", "Put the right unit in the header, such as [MPa], [GPa] or [ksi]"
-                plain += [f"'{column.header}'"] * (column.unit is None)
+                without_unit += [f"'{column.header}'"] * (column.unit is None)
             size = np.abs(values[key]).max()
             if size > high or (size < low and not key.startswith(("min", "mean", "plastic"))):
                 index = int(np.abs(values[key]).argmax())
                 remedy = "Check the unit in the header" if "strain" in key and (column.unit or size < low) else remedy
                 raise self.table.error(index, column, f"comes to {size:.4g} {unit}, unlike any metal's. {remedy}.")
-        if plain:
-            self.warnings.append(f"No unit is stated for {', '.join(plain)}, so MPa is taken. Add [MPa] or [ksi].")
+        if without_unit:
+            self.warnings.append(
+                f"No unit is stated for {', '.join(without_unit)}, so MPa is taken. Add [MPa] or [ksi]."
+            )

@@ -38,11 +38,15 @@ class Specimens:
         return Cycles(*self._extremes("stress", 500.0, vary), *self._extremes("strain", 0.005, vary))
 
     def _extremes(self, kind: str, usual: float, vary: str) -> tuple[Array, Array]:
+        """The maximum and minimum. The stand-ins are a reversed cycle of `usual` amplitude; varied, it has a mean."""
         high, low, half = (self.values.get(key) for key in (f"max_{kind}", f"min_{kind}", f"{kind}_amplitude"))
         varied = vary == kind
+        if high is not None and low is not None:
+            return high, low
         if high is not None:
-            return high, high - np.abs(high) * (0.7 if varied else 2.0) if low is None else low
-        half = np.full(len(self), usual * (1.3 if varied else 1.0)) if half is None else half
+            return high, high - np.abs(high) * (0.7 if varied else 2.0)
+        if half is None:
+            half = np.full(len(self), usual * (1.3 if varied else 1.0))
         return (2.5 * half, 0.5 * half) if varied else (half, -half)
 
     def without_mean_stress(self) -> "Specimens":

@@ -62,11 +62,11 @@ def _load_kind(table: Table, column: Column) -> str:
 
 
 def _sizes(table: Table, columns: list[Column]) -> Array:
-    """(2, rows): each test's largest stress and strain in these columns. A blank is 0."""
+    """(2, rows): each test's largest stress and strain in these columns, in MPa and plain strain. A blank is 0."""
     sizes = {kind: np.zeros(len(table)) for kind in ("stress", "strain")}
     for column in columns:
-        kind = _load_kind(table, column)
-        sizes[kind] = np.fmax(sizes[kind], np.abs(table.numbers(column, allow_gaps=True)))
+        kind, (_, factor) = _load_kind(table, column), recognise(table, column) or ("", None)
+        sizes[kind] = np.fmax(sizes[kind], np.abs(table.numbers(column, allow_gaps=True)) * (factor or 1.0))
     return np.array(list(sizes.values()))
 
 
