@@ -113,6 +113,7 @@ def _by_power_law(case: Case, lives: Lives, life: float) -> Array:
 
 
 def _by_search(case: Case, lives: Lives, life: float, workers: Workers) -> Array:
+    """First on the planes of the job's load. Then, near the lowest factor, on the planes at that factor."""
     factors, relief = np.full(len(lives.life), np.nan), np.ones(len(lives.life))
 
     def estimate(nodes: Array, some: _Nodes) -> None:

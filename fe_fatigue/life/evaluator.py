@@ -134,23 +134,23 @@ class Evaluator:
     def resolve(self, states: Array, planes: Array | None = None) -> Resolved:
         """The cycles of the load. `planes`, if given, replace the places' own."""
         if self.load.single_cycle:
-            return self.resolve_pairs(self.pairs(states), planes)
+            return self._resolve_pairs(self.pairs(states), planes)
         return self._resolve_history(states, planes)
 
     def judge(self, resolved: Resolved, peak: Array, floor: Array | None = None) -> Outcome:
         """The outcome of those cycles, at places with this `peak` stress."""
         if self.load.single_cycle:
-            worst = self.worst(resolved)
-            return self.of_equivalent(worst.equivalent, worst.status, peak)
+            worst = self._worst_plane(resolved)
+            return self._of_one_cycle(worst.equivalent, worst.status, peak)
         counting = self._counting(resolved, floor)
         status = counting.worst.status | self.method.life_status(counting.spectrum)[counting.rows]
         return self._against_strength(counting.life, counting.worst.equivalent, status, peak)
 
     def outcome(self, equivalent: Array, status: Array, states: Array) -> Outcome:
-        return self.of_equivalent(equivalent, status, self.peak(states))
+        """The outcome of a known equivalent, under a load of one cycle. `states` give only the peak stress."""
+        return self._of_one_cycle(equivalent, status, self.peak(states))
 
-    def of_equivalent(self, equivalent: Array, status: Array, peak: Array) -> Outcome:
-        """The outcome of a known equivalent, under a load of one cycle."""
+    def _of_one_cycle(self, equivalent: Array, status: Array, peak: Array) -> Outcome:
         assert self.load.single_cycle
         spectrum = self.method.spectrum(equivalent[:, None], np.array(self.load.single_cycle[1]))
         status = status | self.method.life_status(spectrum)
@@ -186,9 +186,9 @@ class Evaluator:
 
     def cycle(self, pairs: Array, planes: Array | None = None) -> Worst:
         """The cycle between each pair of states, on the plane where its equivalent is highest."""
-        return self.worst(self.resolve_pairs(pairs, planes))
+        return self._worst_plane(self._resolve_pairs(pairs, planes))
 
-    def resolve_pairs(self, pairs: Array, planes: Array | None = None) -> Resolved:
+    def _resolve_pairs(self, pairs: Array, planes: Array | None = None) -> Resolved:
         pairs = self._strained(pairs)
         if self.reduction == "von-mises":
             normals = np.empty((len(pairs), 0, 3))
@@ -199,12 +199,12 @@ class Evaluator:
             ends = self._ends(pairs, normals)
         return Resolved(normals, ends)
 
-    def worst(self, resolved: Resolved) -> Worst:
-        """Of resolved pairs."""
+    def _worst_plane(self, resolved: Resolved) -> Worst:
+        """Where each plane has one cycle."""
         cycles = cycles_of(resolved.ends)
         equivalent = self.method.equivalent(cycles)
         plane = _highest(equivalent, cycles.max_stress, cycles.min_stress)
-        return self._worst(equivalent, cycles, _flat_index(plane, equivalent), resolved.normals, plane)
+        return self._picked(equivalent, cycles, _flat_index(plane, equivalent), resolved.normals, plane)
 
     def count(self, states: Array, floor: Array | None = None, planes: Array | None = None) -> Counting:
         """The cycles of a history, and the life that they give. `planes`, if given, replace the places' own.
@@ -237,7 +237,7 @@ class Evaluator:
 
         largest = _highest(spectrum.equivalent, cycles.max_stress, cycles.min_stress)  # A cycle for every row.
         flat = _flat_index(largest, spectrum.equivalent)[rows]
-        worst = self._worst(spectrum.equivalent, cycles, flat, normals, plane)
+        worst = self._picked(spectrum.equivalent, cycles, flat, normals, plane)
         instants = np.stack([each[rows, largest[rows]] for each in (counted.start, counted.end)], axis=1)
         return Counting(worst, life[rows], instants.astype(np.int64), counted, spectrum, rows)
 
@@ -260,7 +260,7 @@ class Evaluator:
             strain = states[..., 6:] + (trace(strain) - trace(states[..., 6:]))[..., None] / 3 * IDENTITY
         return np.concatenate([states[..., :6], strain], axis=2)
 
-    def _worst(self, values: Array, cycles: Cycles, flat: Array, normals: Array, plane: Array) -> Worst:
+    def _picked(self, values: Array, cycles: Cycles, flat: Array, normals: Array, plane: Array) -> Worst:
         """`flat` picks one cycle for each place out of the flattened arrays."""
         parts = (getattr(cycles, each.name) for each in fields(cycles))
         chosen = Cycles(*(part.take(flat) if part.size else part for part in parts))
@@ -306,10 +306,9 @@ class Evaluator:
 
 
 def for_each(evaluators: Sequence[Evaluator], find: Callable[[Evaluator], _Value]) -> list[_Value]:
-    """Resolved cycles or peaks, for each temperature of a job. They are found once if no constant enters them."""
-    if len(evaluators) < 2 or any(
-        each.rule or each.strain or each.reduction == "critical-plane" for each in evaluators
-    ):
+    """The planes, cycles or peaks under each temperature's evaluator. They are found once if no constant enters."""
+    uses_constants = any(each.rule or each.strain or each.reduction == "critical-plane" for each in evaluators)
+    if uses_constants or len(evaluators) < 2:
         return [find(each) for each in evaluators]
     return [find(evaluators[0])] * len(evaluators)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.core.formatting import plain
-from fe_fatigue.core.status import Status
+from fe_fatigue.outputs.without_life import excluded, not_assessed
 
 SUMMARY_FORMAT = 1
 _VALUES = ("feature", "life", "local_life", "equivalent", "max_stress", "min_stress", "averaging_length")
@@ -29,21 +29,6 @@ def _inert(value: Any) -> Any:
         return value
     text = str(value)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
-
-
-def not_assessed(result: Assessment) -> int:
-    """The nodes that have no life, though the job did not exclude them."""
-    return int(np.isnan(result.life).sum()) - excluded(result)
-
-
-def excluded(result: Assessment) -> int:
-    return int(np.count_nonzero(result.status & np.uint16(Status.EXCLUDED)))
-
-
-def without_life(result: Assessment) -> list[str]:
-    """What the maps' magenta stands for."""
-    counts = {"not assessed": not_assessed(result), "excluded": excluded(result)}
-    return [f"{why}: {count:,} node{'s' * (count > 1)}" for why, count in counts.items() if count]
 
 
 def summary_text(result: Assessment, warnings: list[str]) -> str:

@@ -11,8 +11,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fe_fatigue.outputs.pictures.figures import FAINT, INK, STYLE, legible
-from fe_fatigue.outputs.pictures.fit_figure import BANDS, STYLES, check_replaceable, image
+from fe_fatigue.outputs.pictures.figures import BANDS, FAINT, INK, MARKERS, STYLE, check_replaceable, image, legible
 from fe_fatigue.outputs.sheets.calibration_sheet import score
 
 
@@ -41,8 +40,8 @@ def picture(path: Path, found: Mapping[str, Any]) -> bytes:
 def _tests(axes: Axes, tests: Sequence[Mapping[str, Any]], places: np.ndarray) -> None:
     """A life that no axis holds is drawn at the edge, with an arrow."""
     jobs, ratios = (list(dict.fromkeys(test[key] for test in tests)) for key in ("job", "ratio"))
-    colours = dict(zip(jobs, cycle(colour for _, colour in STYLES)))
-    markers = dict(zip(ratios, cycle(marker for marker, _ in STYLES)))
+    colours = dict(zip(jobs, cycle(colour for _, colour in MARKERS)))
+    markers = dict(zip(ratios, cycle(marker for marker, _ in MARKERS)))
     for test, place in zip(tests, places, strict=True):
         fill = "none" if test["runout"] else "full"
         axes.plot(*place, marker=markers[test["ratio"]], color=colours[test["job"]], fillstyle=fill, alpha=0.85)
@@ -52,13 +51,8 @@ def _tests(axes: Axes, tests: Sequence[Mapping[str, Any]], places: np.ndarray) -
     folder = os.path.commonpath([Path(job).absolute().parent for job in jobs])
     for job, colour in colours.items():
         name = Path(job).absolute().relative_to(folder).with_suffix("").as_posix()
-        axes.plot(
-            [],
-            [],
-            linewidth=7,
-            color=colour,
-            label=legible(name, 24).replace("$", r"\$") or f"job {jobs.index(job) + 1}",
-        )
+        label = legible(name, 24).replace("$", r"\$") or f"job {jobs.index(job) + 1}"
+        axes.plot([], [], linewidth=7, color=colour, label=label)
     for ratio, marker in markers.items():
         axes.plot([], [], marker, color=FAINT, label="as in the job" if ratio is None else f"R = {ratio:g}")
     if any(test["runout"] for test in tests):

@@ -1,4 +1,8 @@
-"""Where to look from, so that the part fills the picture and its critical location can be seen."""
+"""Where to look from, so that the part fills the picture and its critical location can be seen.
+
+The choice is among 800 directions, spread evenly over a sphere. Each gets a merit, such as how much of the part it
+shows. They are tried from the best down, until one has a clear line of sight to the critical location.
+"""
 
 from dataclasses import dataclass
 
@@ -62,24 +66,23 @@ def outward(skin: list[Faces]) -> Array:
 
 def in_sight(skin: list[Faces], point: Array, direction: Array) -> bool:
     """Whether nothing lies between a point and a viewer far off in the given direction."""
-    near = []
+    near = []  # The faces that lie close to the line of sight.
     for faces in skin:
         offsets = faces.centres - point
         ahead = np.maximum(offsets @ direction, 0)
         near.append(faces[np.einsum("ij,ij->i", offsets, offsets) - ahead**2 < (1.1 * faces.radii) ** 2])
     flat = facets(near, None, 0)
     corners = (flat.points - point)[flat.triangles] @ axes_for(direction, np.eye(3)[2]).T
-    x, y, depth = np.moveaxis(corners, 2, 0)
-    weights = np.roll(x, 1, 1) * np.roll(y, 2, 1) - np.roll(x, 2, 1) * np.roll(y, 1, 1)
+    x, y, depth = np.moveaxis(corners, 2, 0)  # As the viewer sees them, with the point at the origin.
+    barycentric = np.roll(x, 1, 1) * np.roll(y, 2, 1) - np.roll(x, 2, 1) * np.roll(y, 1, 1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        weights /= weights.sum(axis=1, keepdims=True)
-        crossed = (weights > -1e-9).all(axis=1) & (
-            (weights * depth).sum(axis=1) > 0.02 * np.ptp(corners, axis=1).max(1)
-        )
-    return not crossed.any()
+        barycentric /= barycentric.sum(axis=1, keepdims=True)
+        covers_point = (barycentric > -1e-9).all(axis=1)
+        in_front = (barycentric * depth).sum(axis=1) > 0.02 * np.ptp(corners, axis=1).max(1)
+    return not (covers_point & in_front).any()
 
 
-def fullness(skin: list[Faces]) -> Array:
+def overview_merit(skin: list[Faces]) -> Array:
     """For each direction, how well it shows the part: much of its area, and obliquely enough to show its depth."""
     area = np.zeros(len(_DIRECTIONS))
     for faces in skin:
@@ -90,12 +93,12 @@ def fullness(skin: list[Faces]) -> Array:
     return area / (area.max() or 1) * oblique * (1 + 0.03 * _DIRECTIONS.sum(axis=1))
 
 
-def nearness(direction: Array) -> Array:
+def merit_near(direction: Array) -> Array:
     """For each direction, how like the given one it is."""
     return 2 + _DIRECTIONS @ direction
 
 
-def side_on(line: Array) -> Array:
+def merit_side_on(line: Array) -> Array:
     """For each direction, how well it shows a line's length. Within 30 degrees of square to it, all are as good."""
     return np.minimum(1 - (_DIRECTIONS @ line) ** 2, 0.75) + 0.01
 

@@ -1,4 +1,9 @@
-"""Every picture of a result."""
+"""Every picture of a result.
+
+A map is made in three stages. `scene` chooses a camera and cuts the faces in sight into triangles. `renderer` has
+those drawn with OpenGL in a child process, while the charts are drawn here; if that fails, `painter` draws them with
+matplotlib. `maps` then adds the rings, the titles and the colour bar.
+"""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
@@ -115,6 +120,8 @@ def _lay_out(result: Assessment, maps: dict[str, _Map], renderer: Renderer | Non
         for name, (scene, spots, scale, title, views) in maps.items():
             shots = [Shot(view, rendered.pop(0) if rendered else paint(view, scale)) for view in views]
             pictures.maps[name] = whole_map(result, scene, spots, scale, title, *shots[:2])
-            for spot, shot in zip(spots, shots[1:], strict=True) if name == "life.png" else ():
+            if name != "life.png":
+                continue
+            for spot, shot in zip(spots, shots[1:], strict=True):
                 shown = {"Close-up, in the colours of the life map": close_up(result, spot, shot)}
                 pictures.spots[spot.rank] = shown | pictures.spots[spot.rank]

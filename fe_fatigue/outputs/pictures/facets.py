@@ -35,22 +35,16 @@ def facets(skin: list[Faces], life: Array | None, budget: int) -> Facets:
     level = int(np.clip(np.sqrt(budget / max(count, 1)), 1, 12))
     parts, start = [], 0
     for faces in skin:
-        natural, triangles, sides = _pattern(
-            faces.kind.corners, max(2, level - level % 2) if faces.kind.parents else level
-        )
+        divisions = max(2, level - level % 2) if faces.kind.parents else level  # Even, to take in mid-side nodes.
+        natural, triangles, sides = _pattern(faces.kind.corners, divisions)
         shape = faces.kind.shape(natural)
-        severity = 10 ** (-_POWER * finite_log(np.ones(faces.nodes.shape) if life is None else life[faces.nodes]))
-        # Held within the face's own nodes, so that an overshoot never shows a life that no node has.
-        low, high = severity.min(axis=1, keepdims=True), severity.max(axis=1, keepdims=True)
-        spread = np.clip(severity @ shape.T, low, high)
-        steep = (high > 3 * low)[:, 0]  # Beside an overload a parabola swings, and would draw a safe patch.
-        spread[steep] = severity[steep] @ (shape.clip(0) / shape.clip(0).sum(axis=1, keepdims=True)).T
+        at_nodes = np.ones(faces.nodes.shape) if life is None else life[faces.nodes]
         firsts = start + len(natural) * np.arange(len(faces.points))
         segments = firsts[:, None, None, None] + sides
         parts.append(
             (
                 (shape @ faces.points).reshape(-1, 3),
-                -np.log10(spread).ravel() / _POWER,
+                _log_life_within(at_nodes, shape).ravel(),
                 unit(faces.normals(natural + 1e-6 * (faces.kind.centre - natural))).reshape(-1, 3),
                 (firsts[:, None, None] + triangles).reshape(-1, 3),
                 segments[faces.sharp].reshape(-1, 2),
@@ -59,6 +53,18 @@ def facets(skin: list[Faces], life: Array | None, budget: int) -> Facets:
         )
         start += len(natural) * len(faces.points)
     return Facets(*map(np.concatenate, zip(*parts, strict=True))) if parts else Facets(np.empty((0, 3)), np.empty(0))
+
+
+def _log_life_within(life: Array, shape: Array) -> Array:
+    """(faces, places), from the lives at the faces' nodes and the shape functions at those places."""
+    severity = 10 ** (-_POWER * finite_log(life))
+    # Held within the face's own nodes, so that an overshoot never shows a life that no node has.
+    low, high = severity.min(axis=1, keepdims=True), severity.max(axis=1, keepdims=True)
+    within = np.clip(severity @ shape.T, low, high)
+    steep = (high > 3 * low)[:, 0]  # Beside an overload a parabola swings, and would draw a safe patch.
+    positive = shape.clip(0)
+    within[steep] = severity[steep] @ (positive / positive.sum(axis=1, keepdims=True)).T
+    return -np.log10(within) / _POWER
 
 
 def _pattern(corners: int, level: int) -> tuple[Array, Array, Array]:

@@ -1,7 +1,6 @@
 """Draws fits: the collapsed curve, predicted against tested life, and the errors."""
 
 from collections.abc import Sequence
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -12,31 +11,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.core.errors import InputError
 from fe_fatigue.materials.fitting.scores import DetailedFit
 from fe_fatigue.materials.specimens.specimens import Specimens
-from fe_fatigue.tables.text import read_bytes
+from fe_fatigue.outputs.pictures.figures import BANDS, MARKERS, check_replaceable, image
 
 _MOST_ROWS = 5
-STYLES = tuple(zip("osD^vP", ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"), strict=True))
-BANDS: dict[int, Any] = {2: "--", 3: "-.", 5: ":"}
 _LABELS = {"stress": "Equivalent amplitude, MPa", "strain": "Equivalent strain", "energy": "Equivalent, MPa"}
 Group = tuple[str, Array, dict[str, Any]]  # A label, its tests, and how they are marked.
-
-
-def check_replaceable(path: Path) -> None:
-    """Refuses a name that is no picture's, or that someone else's file has."""
-    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"{path}: a picture's name ends in .png, .svg or .pdf. Choose such a name.")
-    if path.is_file() and b"fe-fatigue" not in read_bytes(path):
-        raise InputError(f"{path} was not drawn by fe-fatigue. Move it, or name another picture (--picture).")
-
-
-def image(figure: Figure, path: Path) -> bytes:
-    """In the format that the name asks for, marked as ours."""
-    form, data = path.suffix[1:].lower(), BytesIO()
-    figure.savefig(data, format=form, dpi=110, metadata={"Software" if form == "png" else "Creator": "fe-fatigue"})
-    return data.getvalue()
 
 
 def pictures(path: Path, fits: Sequence[DetailedFit], source: str) -> dict[Path, bytes]:
@@ -76,9 +57,9 @@ def _figure(fits: list[DetailedFit], title: str) -> Figure:
 def _groups(tests: Specimens) -> list[Group]:
     """The tests by ratio. Many ratios are gathered into a few spans."""
     if tests.ratio is None:
-        return [("tests", np.ones(len(tests), bool), {"marker": "o", "color": STYLES[0][1]})]
+        return [("tests", np.ones(len(tests), bool), {"marker": "o", "color": MARKERS[0][1]})]
     levels, groups = np.unique(tests.ratio), []
-    for span, (marker, colour) in zip(np.array_split(levels, min(len(levels), len(STYLES))), STYLES, strict=False):
+    for span, (marker, colour) in zip(np.array_split(levels, min(len(levels), len(MARKERS))), MARKERS, strict=False):
         label = f"R = {span[0]:g}" + f" to {span[-1]:g}" * (len(span) > 1)
         groups.append((label, np.isin(tests.ratio, span), {"marker": marker, "color": colour}))
     return groups

@@ -12,10 +12,10 @@ from matplotlib.patheffects import withStroke
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.analysis.hotspot import DetailedHotspot
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.outputs.files.tables import without_life
 from fe_fatigue.outputs.pictures.figures import DPI, FAINT, INK, legible, png
 from fe_fatigue.outputs.pictures.scale import NOT_ASSESSED, Scale
 from fe_fatigue.outputs.pictures.scene import CLOSE, WHOLE, Scene, View
+from fe_fatigue.outputs.without_life import without_life
 from fe_fatigue.outputs.wording import material_text, method_text
 
 _PAGE = 1600, 940

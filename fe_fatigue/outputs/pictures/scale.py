@@ -1,5 +1,6 @@
 """Colour bands for the maps, on the logarithm of life or of the load factor. Damage is design life over life."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,13 +42,7 @@ def life_scale(life: Array, unit: str, design_life: float | None) -> Scale:
         low = 1.0
     low = min(low, 1e30)
     reach = design_life if design_life is not None and design_life > low else low
-    for steps in _STEPS:
-        ticks = np.outer(10.0 ** (np.floor(np.log10(low)) + np.arange(-1, 40)), steps).ravel()
-        ticks = ticks[np.searchsorted(ticks, low * (1 + 1e-9)) - 1 :]
-        if ticks[_BANDS] >= max(min(high, 1e3 * low), reach):
-            break
-    ticks = ticks[:: max(1, -(-int(np.searchsorted(ticks, reach)) // _BANDS))]
-    ticks = ticks[: np.clip(np.searchsorted(ticks, max(high, reach), side="right"), 4, _BANDS) + 1]
+    ticks = _round_lives(low, high, reach)
     return Scale(
         f"Life, {unit}",
         np.log10(ticks),
@@ -57,6 +52,19 @@ def life_scale(life: Array, unit: str, design_life: float | None) -> Scale:
         "longer, or\nno damage",
         None if design_life is None else float(np.log10(design_life)),
     )
+
+
+def _round_lives(low: float, high: float, reach: float) -> Array:
+    """The edges of the bands: from just below `low`, towards `high`, and at least as far as `reach`."""
+    for steps in _STEPS:  # The finest whose bands go far enough.
+        ticks = np.outer(10.0 ** (np.floor(np.log10(low)) + np.arange(-1, 40)), steps).ravel()
+        ticks = ticks[np.searchsorted(ticks, low * (1 + 1e-9)) - 1 :]
+        if ticks[_BANDS] >= max(min(high, 1e3 * low), reach):
+            break
+    stride = max(1, math.ceil(np.searchsorted(ticks, reach) / _BANDS))  # Above 1, a band spans several decades.
+    ticks = ticks[::stride]
+    bands = np.clip(np.searchsorted(ticks, max(high, reach), side="right"), 4, _BANDS)
+    return ticks[: bands + 1]
 
 
 def damage_scale(life: Array, unit: str, design_life: float) -> Scale:

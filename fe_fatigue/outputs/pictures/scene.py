@@ -63,8 +63,9 @@ class Scene:
         points = np.concatenate([faces.points.reshape(-1, 3) for faces in self.skin] or [self._cloud.points])
         if self.solid:
             point = None if self.critical is None else self.mesh.points[self.critical.index]
-            direction, _ = camera.best_direction(self.skin, point, camera.fullness(self.skin))
+            direction, _ = camera.best_direction(self.skin, point, camera.overview_merit(self.skin))
             return camera.framing(points, direction, np.array([self.axis] if self.sectors > 1 else [_Z, _Y, _X]), WHOLE)
+        # A plane model, or a flat cloud, is seen square on.
         centred = points - points.mean(axis=0)
         spreads, axes = np.linalg.eigh(centred.T @ centred)
         if spreads[0] > 1e-6 * spreads[2]:
@@ -94,15 +95,16 @@ class Scene:
     def close_up(self, spot: DetailedHotspot) -> View:
         length = spot.averaging_length * self.units.factor("length")
         point, (_, up, towards) = self.mesh.points[spot.index], self.camera.axes
+        # Wide enough for a few elements and the whole path, yet well within the whole view.
         part = self.camera.pixel * WHOLE[1]
         element = max((faces.radii.max() for faces in camera.faces_at(self.skin, point)), default=part / 40)
         width = min(16 * element, part / 2, max(24 * length, 5 * element) if length else np.inf)
         pixel = max(width, 8 * length, part / 200) / CLOSE[1]
         shown, visible = self.skin, True
         if self.solid:
-            merit = camera.nearness(towards) * (
-                camera.side_on(np.array(spot.direction)) if spot.direction and length else 1
-            )
+            merit = camera.merit_near(towards)
+            if spot.direction and length:
+                merit *= camera.merit_side_on(np.array(spot.direction))
             towards, visible = camera.best_direction(self.skin, point, merit)
             if not visible:
                 shown, towards = self._cut_away(point, towards)

@@ -1,4 +1,8 @@
-"""The outside of a mesh, as curved faces."""
+"""The outside of a mesh, as curved faces.
+
+An outer face is one that only one cell has. Where a sector is repeated round its axis, the faces that meet the next
+sector are dropped. An edge is drawn as an edge of the part if it has one face, or its faces meet at over 35 degrees.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -94,6 +98,21 @@ def _face_nodes(cell: CellType, ring: list[int]) -> list[int]:
 
 def _outer_nodes(mesh: Mesh, cells: Array) -> list[Array]:
     """The outer faces as node numbers, one array for each type of face."""
+    found: dict[int, list[Array]] = {}
+    for cell, ring, starts in _unshared_sides(mesh, cells):
+        nodes = mesh.connectivity[starts[:, None] + np.arange(len(cell.nodes))]
+        corners = mesh.points[nodes[:, ring]]
+        normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1])
+        outward = corners.mean(axis=1) - mesh.points[nodes[:, : cell.corners]].mean(axis=1)
+        flip = ((normals * outward).sum(axis=1) < 0) & (cell.dimension == 3)
+        face = np.where(flip[:, None], nodes[:, _face_nodes(cell, ring[::-1])], nodes[:, _face_nodes(cell, ring)])
+        if len(face):
+            found.setdefault(face.shape[1], []).append(face)
+    return [np.concatenate(parts) for parts in found.values()]
+
+
+def _unshared_sides(mesh: Mesh, cells: Array) -> list[tuple[CellType, list[int], Array]]:
+    """For each side of each type of cell: its ring, and the offsets of the cells that share it with no other."""
     tags = np.random.default_rng(0).integers(0, 2**60, len(mesh.points))  # Their sum names a face, in any order.
     sides, keys = [], []
     for vtk in np.unique(mesh.cell_types[cells]):
@@ -107,18 +126,8 @@ def _outer_nodes(mesh: Mesh, cells: Array) -> list[Array]:
     if not keys:
         return []
     _, which, counts = np.unique(np.concatenate(keys), return_inverse=True, return_counts=True)
-    outer = np.split(counts[which] == 1, np.cumsum([len(each) for each in keys]))
-    found: dict[int, list[Array]] = {}
-    for (cell, ring, starts), chosen in zip(sides, outer, strict=False):
-        nodes = mesh.connectivity[starts[chosen, None] + np.arange(len(cell.nodes))]
-        corners = mesh.points[nodes[:, ring]]
-        normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1])
-        outward = corners.mean(axis=1) - mesh.points[nodes[:, : cell.corners]].mean(axis=1)
-        flip = ((normals * outward).sum(axis=1) < 0) & (cell.dimension == 3)
-        face = np.where(flip[:, None], nodes[:, _face_nodes(cell, ring[::-1])], nodes[:, _face_nodes(cell, ring)])
-        if len(face):
-            found.setdefault(face.shape[1], []).append(face)
-    return [np.concatenate(parts) for parts in found.values()]
+    unshared = np.split(counts[which] == 1, np.cumsum([len(each) for each in keys[:-1]]))
+    return [(cell, ring, starts[chosen]) for (cell, ring, starts), chosen in zip(sides, unshared, strict=True)]
 
 
 def _cut_faces(faces: Faces, turn: Array) -> Array:
@@ -141,9 +150,11 @@ def _sharp_edges(faces: list[Faces], groups: list[Array], cut: list[Array], coun
         keys.append((ends[0] * count + ends[1]).ravel())
         normals.append(unit(each.normals((natural + np.roll(natural, -1, axis=0)) / 2)).reshape(-1, 3))
         seams.append(np.repeat(hidden, corners))
-    _, first, which, counts = np.unique(np.concatenate(keys), True, True, True)
+    edges = np.concatenate(keys)
+    _, first, which, counts = np.unique(edges, return_index=True, return_inverse=True, return_counts=True)
     normal = np.concatenate(normals)
     bent = np.abs((normal * normal[first[which]]).sum(axis=1)) < _SHARP
-    sharp = ((counts == 1) | (np.bincount(which, bent) > 0)) & (np.bincount(which, np.concatenate(seams)) == 0)
+    is_crease, is_seam = np.bincount(which, bent) > 0, np.bincount(which, np.concatenate(seams)) > 0
+    sharp = ((counts == 1) | is_crease) & ~is_seam
     parts = np.split(sharp[which], np.cumsum([len(each) for each in keys]))
     return [part.reshape(len(nodes), -1) for part, nodes in zip(parts, groups, strict=False)]

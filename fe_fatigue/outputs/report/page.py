@@ -16,8 +16,8 @@ from fe_fatigue.analysis.assessment import NOTABLE_SHARE, Assessment
 from fe_fatigue.core.formatting import life_beside, life_text
 from fe_fatigue.core.status import MEANINGS, Status
 from fe_fatigue.outputs import wording
-from fe_fatigue.outputs.files.tables import excluded, not_assessed
 from fe_fatigue.outputs.pictures.drawing import Pictures
+from fe_fatigue.outputs.without_life import excluded, not_assessed
 
 
 def report_text(result: Assessment, pictures: Pictures) -> str:

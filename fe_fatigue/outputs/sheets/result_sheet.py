@@ -6,8 +6,8 @@ from typing import Any
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.core.formatting import life_beside, life_text
 from fe_fatigue.outputs import wording
-from fe_fatigue.outputs.files.tables import excluded
 from fe_fatigue.outputs.sheets.sheet import Sheet, Table
+from fe_fatigue.outputs.without_life import excluded
 
 
 def result_sheet(result: Assessment) -> Sheet:
