@@ -84,7 +84,7 @@ def chosen_nodes(selection: Selection, model: Solution) -> Array:
         cells = model.element_sets[choose("element set", selection.element_set, model.element_sets)]
         mask[model.mesh.nodes_of(cells)] = True
         return mask
-    points = model.points / model.units.factor("length")
+    points = np.asfortranarray(model.points) / model.units.factor("length")  # By columns, it is much quicker.
     slack = _ROUNDING * np.abs(points).max(axis=1)
     if selection.box:
         beyond = np.maximum(np.min(selection.box, axis=0) - points, points - np.max(selection.box, axis=0))

@@ -55,7 +55,8 @@ def check_order(evidence: Evidence, conventions: Conventions) -> tuple[Check, Or
         )
         warning = f"The stress seems to be misread, which would make every life wrong. By {reason}. {remedy}"
         return Check(subject, "failed", f"by {reason}", warning), best
-    harmful = [each for each, rival in rivals.items() if _changes_principals(evidence, rival)]
+    principals = np.linalg.eigvalsh(to_matrix(stress))
+    harmful = [each for each, rival in rivals.items() if _changes(principals, rival)]
     undecided = [each for each in harmful if not rulings[each].for_taken]
     if harmful and not undecided:
         return Check(subject, "passed", "by " + listed(rulings[each].for_taken[0] for each in harmful)), None
@@ -95,6 +96,6 @@ def _weakness(found: Ruling) -> tuple[bool, float]:
     return DISPLACEMENTS not in found.for_rival, round(found.misfit, 3)
 
 
-def _changes_principals(evidence: Evidence, rival: Array) -> bool:
-    first, second = (np.linalg.eigvalsh(to_matrix(each)) for each in (evidence.stress, rival))
-    return bool(np.abs(first - second).max() > _SIGNIFICANT * np.abs(first).max())
+def _changes(principals: Array, rival: Array) -> bool:
+    change = np.linalg.eigvalsh(to_matrix(rival)) - principals
+    return bool(np.abs(change).max() > _SIGNIFICANT * np.abs(principals).max())
