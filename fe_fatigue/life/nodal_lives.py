@@ -65,7 +65,8 @@ def local_with_planes(evaluators: list[Evaluator], block: Block) -> tuple[Outcom
         chosen = {evaluators[at]: planes.get(at) for at in used}
         resolved = for_each(list(chosen), lambda each: each.resolve(states, chosen[each]))
         peaks = for_each(list(chosen), lambda each: each.peak(states))
-        outcomes = [(each, each.judge(*found)) for each, *found in zip(chosen, resolved, peaks, strict=True)]
+        found = zip(chosen, resolved, peaks, strict=True)
+        outcomes = [(each, each.judge(cycles, peak)) for each, cycles, peak in found]
         return blended(outcomes, block.shares[used]), planes
 
 
