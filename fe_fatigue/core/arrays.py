@@ -1,12 +1,15 @@
-"""Array type names, and the decorator for compiled loops."""
+"""Array type names, and the decorators for compiled loops."""
 
+import inspect
 from collections.abc import Callable
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}  # The last two save compile time.
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -29,8 +32,29 @@ def compiled(function: _Function) -> _Function:
     """
     from numba import njit
 
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, **_OPTIONS}
     try:
         return njit(cache=True, **options)(function)
     except RuntimeError:  # A read-only installation and no writable home.
         return njit(**options)(function)
+
+
+def inner(function: _Function) -> _Function:
+    """A part of compiled loops that makes no array. It needs no entry from Python, and so compiles in half the time.
+
+    Without numba's reference counting (`_nrt`), handing it arrays costs nothing.
+    """
+    from numba.extending import register_jitable
+
+    return register_jitable(_nrt=False, **_OPTIONS)(function)
+
+
+def awaits_cache(loop: Any) -> bool:
+    """Whether a `compiled` loop is yet to be compiled, and will then be kept on disk."""
+    if not hasattr(loop, "stats"):  # NUMBA_DISABLE_JIT is set.
+        return False
+    folder, source = loop.stats.cache_path, Path(inspect.getfile(loop.py_func))
+    if folder is None or loop.signatures:
+        return False
+    kept = Path(folder).glob(f"{source.stem}.{loop.__name__}-*.nbi")
+    return not any(each.stat().st_mtime >= source.stat().st_mtime for each in kept)

@@ -30,6 +30,12 @@ class Workers:
         if self.threads is not None and self.threads < 1:
             raise InputError(f"`threads` cannot be {self.threads}. Give 1 or more, or leave it out to use every core.")
 
+    @property
+    def cores(self) -> int:
+        """How many to use on this machine."""
+        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.threads or available or 1
+
     def map(self, stage: str, function: Callable[[_Block], _Value], blocks: Sequence[_Block]) -> Iterator[_Value]:
         """The function's value for each block, in order."""
         values = self._on_threads(function, blocks) if self.client is None else self._on_cluster(function, blocks)
@@ -47,8 +53,7 @@ class Workers:
         return list(self._on_threads(function, blocks))
 
     def _on_threads(self, function: Callable[[Any], Any], blocks: Sequence[Any]) -> Any:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        threads = min(self.threads or cores or 1, len(blocks))
+        threads = min(self.cores, len(blocks))
         # Freeing one large array raises the size up to which glibc reuses memory. The blocks' arrays are then not
         # fetched from the system again and again, which is slow.
         np.empty(30_000_000, np.uint8)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled, inner
 from fe_fatigue.geometry.cell_mapping import CORNERS, DIMENSION, FACES, SIDES
 from fe_fatigue.model.mesh import Mesh
 
@@ -103,7 +103,7 @@ def _neighbours(nodes: int, kinds: Array, offsets: Array, connectivity: Array) -
     return neighbours.reshape(-1, 6)
 
 
-@compiled
+@inner
 def root_of(parents: Array, member: int) -> int:
     """The representative of a member's set in a union-find forest."""
     while parents[member] != member:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled, inner
 from fe_fatigue.core.constants import CYCLIC_HARDENING_EXPONENT, CYCLIC_STRENGTH_COEFFICIENT, YOUNGS_MODULUS, Constants
 from fe_fatigue.loading.rainflow import reversals
 
@@ -43,7 +43,7 @@ def notch_rule(name: str, constants: Constants) -> NotchRule | None:
     return NotchRule(modulus, strength, hardening, 1.0 if name == "neuber" else 2 / (1 + hardening))
 
 
-@compiled
+@inner
 def _first_loading(
     elastic: float, modulus: float, strength: float, hardening: float, weight: float
 ) -> tuple[float, float]:

@@ -8,14 +8,14 @@ import math
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled, inner
 
 Tensor = tuple[float, float, float, float, float, float]
 Vector = tuple[float, float, float]
 TIE = 1e-5  # Principal values this close, relative to the range, tie: solvers print six figures.
 
 
-@compiled
+@inner
 def _deviator(tensor: Tensor) -> tuple[float, float, Tensor, float]:
     """The mean, the deviator's size, the deviator over that size, and the latter's determinant."""
     xx, yy, zz, xy, yz, xz = tensor
@@ -30,7 +30,7 @@ def _deviator(tensor: Tensor) -> tuple[float, float, Tensor, float]:
     return mean, size, (xx, yy, zz, xy, yz, xz), determinant
 
 
-@compiled
+@inner
 def _farthest_root(determinant: float) -> float:
     """The principal value of largest magnitude of such a deviator."""
     half = abs(determinant) / 2
@@ -40,7 +40,7 @@ def _farthest_root(determinant: float) -> float:
     return math.copysign(root, determinant)
 
 
-@compiled
+@inner
 def _outer_principals(tensor: Tensor) -> tuple[float, float]:
     """The highest and the lowest principal value, in either order."""
     mean, size, _, determinant = _deviator(tensor)
@@ -56,14 +56,14 @@ def largest_principal(tensor: Tensor) -> float:
     return max(abs(one), abs(other))
 
 
-@compiled
+@inner
 def principal_spread(tensor: Tensor) -> float:
     """The highest principal value less the lowest: twice the largest shear."""
     one, other = _outer_principals(tensor)
     return abs(one - other)
 
 
-@compiled
+@inner
 def _component(tensor: Tensor, a: Vector, b: Vector) -> float:
     """The component a . tensor . b."""
     xx, yy, zz, xy, yz, xz = tensor
@@ -74,14 +74,14 @@ def _component(tensor: Tensor, a: Vector, b: Vector) -> float:
     )
 
 
-@compiled
+@inner
 def _mohrs_circle(tensor: Tensor, u: Vector, v: Vector) -> tuple[float, float, float]:
     """In the plane of u and v: the difference of the normal components, twice the shear, and the circle's diameter."""
     difference, shear = _component(tensor, u, u) - _component(tensor, v, v), 2 * _component(tensor, u, v)
     return difference, shear, math.sqrt(difference * difference + shear * shear)
 
 
-@compiled
+@inner
 def _direction(tensor: Tensor, root: float) -> Vector:
     """The largest row of the adjugate of (tensor - root), made a unit vector."""
     xx, yy, zz, xy, yz, xz = tensor
@@ -93,7 +93,7 @@ def _direction(tensor: Tensor, root: float) -> Vector:
     return x * inverse, y * inverse, z * inverse
 
 
-@compiled
+@inner
 def _combined(pairs: Array, node: int, sign: float) -> Tensor:
     """The sum of a node's two stresses, or with a `sign` of -1 their difference."""
     return (
@@ -130,7 +130,7 @@ def _first_directions(pairs: Array) -> tuple[Array, Array]:
     return normals, ties
 
 
-@compiled
+@inner
 def axes_in_plane(x: float, y: float, z: float) -> tuple[Vector, Vector]:
     """Two unit vectors at right angles to each other and to this unit normal."""
     sign = math.copysign(1.0, z)

@@ -10,7 +10,7 @@ range that holds the starting point is half a cycle, and so is each range that i
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled, inner
 
 
 def rainflow(signals: Array, repeats: bool) -> tuple[Array, Array, Array]:
@@ -25,7 +25,7 @@ def rainflow(signals: Array, repeats: bool) -> tuple[Array, Array, Array]:
     return start[:, :most].copy(), end[:, :most].copy(), count[:, :most].copy()
 
 
-@compiled
+@inner
 def reversals(signal: Array, repeats: bool, found: Array) -> int:
     """Fill `found` with the instants of the turning points and both ends, and return how many there are.
 

@@ -13,7 +13,7 @@ from itertools import chain
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled, inner
 from fe_fatigue.loading.counting import Counted, at_instants, joined
 from fe_fatigue.loading.load import History, Load
 from fe_fatigue.loading.principal import axes_in_plane, normal_components
@@ -93,7 +93,7 @@ def _shear_components(states: Array, normals: Array, first: int) -> Array:
     return values
 
 
-@compiled
+@inner
 def _longest_chord(u: Array, v: Array, radii: Array) -> tuple[float, float]:
     """Its direction. No chord is longer than its ends' distances from a centre add up to, which rules out most."""
     best, first, second = 0.0, 0, 0

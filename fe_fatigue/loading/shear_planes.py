@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled, inner
 from fe_fatigue.loading.counting import count_signals
 from fe_fatigue.loading.load import Load
 from fe_fatigue.loading.plane_search import Severity, highest_of_each
@@ -126,7 +126,7 @@ def _with_most_severe(severity: Severity, planes: Array, nodes: Array, normals: 
     return planes
 
 
-@compiled
+@inner
 def _shear_range(tensors: Array, a: int, b: int, floor: float) -> float:
     """The highest less the lowest principal value of a difference, or a cheap upper bound if that is below `floor`."""
     xx, yy, zz = tensors[a, 0] - tensors[b, 0], tensors[a, 1] - tensors[b, 1], tensors[a, 2] - tensors[b, 2]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled, inner
 from fe_fatigue.loading.principal import largest_principal
 
 
@@ -53,7 +53,7 @@ def intensity(states: Array, envelope: Array) -> Array:
     return values
 
 
-@compiled
+@inner
 def _distance(tensors: Array, a: int, b: int, floor: float) -> float:
     """The largest principal value of a difference, or a cheap upper bound where that is not above `floor`."""
     xx, yy, zz = tensors[a, 0] - tensors[b, 0], tensors[a, 1] - tensors[b, 1], tensors[a, 2] - tensors[b, 2]
@@ -64,7 +64,7 @@ def _distance(tensors: Array, a: int, b: int, floor: float) -> float:
     return bound if bound <= floor else largest_principal((xx, yy, zz, xy, yz, xz))
 
 
-@compiled
+@inner
 def fill_corners(steps: Array, corners: Array, tensors: Array) -> None:
     """Write one node's tensor under each row of weights into `tensors`."""
     tensors[:] = 0.0

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled, inner
 from fe_fatigue.core.parallel import Workers, slices
 from fe_fatigue.geometry.topology import Topology
 from fe_fatigue.life.nodal_lives import Lives
@@ -68,7 +68,7 @@ def relative_gradient(distances: Array, values: Array, sizes: Array) -> Array:
     return slopes
 
 
-@compiled
+@inner
 def _at(depth: Array, values: Array, where: float) -> float:
     index = 1
     while index < len(depth) - 1 and depth[index] < where:

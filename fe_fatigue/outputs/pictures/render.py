@@ -8,7 +8,7 @@ import numpy as np
 import pyvista as pv
 
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.outputs.pictures.child_process import leave_no_core_file
+from fe_fatigue.core.child_process import leave_no_core_file
 from fe_fatigue.outputs.pictures.facets import Facets
 from fe_fatigue.outputs.pictures.scale import AMBIENT, DIFFUSE, LIGHT, NOT_ASSESSED, Scale
 from fe_fatigue.outputs.pictures.scene import View

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.outputs.pictures.child_process import end, finished, last_words, start_module
+from fe_fatigue.core.child_process import end, finished, last_words, start_module
 from fe_fatigue.outputs.pictures.scale import Scale
 from fe_fatigue.outputs.pictures.scene import View
 
@@ -23,7 +23,7 @@ class Renderer:
         self.scratch, self.count, self.fault = scratch, 0, ""
         self.child: subprocess.Popen[str] | None = None
         try:
-            self.child = start_module("render", scratch)
+            self.child = start_module("outputs.pictures.render", scratch)
         except OSError as error:
             self.fault = type(error).__name__
 

@@ -6,9 +6,9 @@ import tempfile
 from pathlib import Path
 
 from fe_fatigue.analysis.assessment import Assessment
+from fe_fatigue.core.child_process import last_words, run_module
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.outputs.files.archive import write_archive
-from fe_fatigue.outputs.pictures.child_process import last_words, run_module
 from fe_fatigue.outputs.pictures.drawing import draw
 
 
@@ -31,7 +31,7 @@ def open_window(result: Assessment) -> None:
         raise NoWindowError("There is no display to show the map on: DISPLAY is not set.")
     with tempfile.TemporaryDirectory() as scratch:
         write_archive(result, archive := Path(scratch, "result.h5"))
-        process = run_module("window", archive)
+        process = run_module("outputs.pictures.window", archive)
     if process.returncode:
         raise NoWindowError(
             f"No window could be opened ({last_words(process)}). "

@@ -9,9 +9,9 @@ import pyvista as pv
 
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.child_process import leave_no_core_file
 from fe_fatigue.core.formatting import life_text
 from fe_fatigue.outputs.files.archive import read_archive
-from fe_fatigue.outputs.pictures.child_process import leave_no_core_file
 from fe_fatigue.outputs.pictures.render import add_light, add_lines, add_part, colour_table
 from fe_fatigue.outputs.pictures.scale import Scale, life_scale
 from fe_fatigue.outputs.pictures.scene import WHOLE, Scene

@@ -1,4 +1,4 @@
-"""OpenGL runs in a process of its own, because VTK ends the one it is in where it finds none."""
+"""Runs a module in a process of its own. OpenGL needs one, because VTK ends the process where it finds none."""
 
 import os
 import subprocess
@@ -6,12 +6,12 @@ import sys
 from pathlib import Path
 
 
-def start_module(module: str, argument: Path) -> subprocess.Popen[str]:
+def start_module(module: str, *arguments: Path) -> subprocess.Popen[str]:
     """Start a module of this package with this interpreter's import path, and never one from the working folder."""
     paths = [str(Path(path).resolve()) for path in sys.path if path]
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", f"fe_fatigue.outputs.pictures.{module}", str(argument.resolve())],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join([*paths, str(Path(__file__).parents[3])])},
+        [sys.executable, "-P", "-m", f"fe_fatigue.{module}", *(str(each.resolve()) for each in arguments)],
+        env=os.environ | {"PYTHONPATH": os.pathsep.join([*paths, str(Path(__file__).parents[2])])},
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,

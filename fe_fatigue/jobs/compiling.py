@@ -1,0 +1,47 @@
+"""Shortens the first run after installing, which numba spends compiling on one core.
+
+A child process compiles the loops that the paths need while the run compiles those that it needs sooner. The run then
+finds them in numba's cache. If the child fails or is late, the run compiles them itself.
+"""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+import numpy as np
+
+from fe_fatigue.core.arrays import awaits_cache
+from fe_fatigue.core.child_process import end, start_module
+from fe_fatigue.core.parallel import Workers
+from fe_fatigue.geometry import sampling
+from fe_fatigue.geometry.flooding import flood
+from fe_fatigue.geometry.locating import locate
+from fe_fatigue.geometry.topology import BOUNDARY, Topology
+
+_TETRAHEDRON = 10
+
+
+@contextmanager
+def compiling_ahead(has_paths: bool, workers: Workers) -> Iterator[None]:
+    with ExitStack() as stack:
+        with suppress(OSError):
+            if has_paths and workers.cores > 1 and awaits_cache(sampling.interpolate):
+                stack.callback(end, start_module("jobs.compiling"))
+        yield
+
+
+def compile_paths() -> None:
+    """Follows a path through one cell, with arrays of the types that a job has."""
+    points, corners, neighbours = np.eye(4, 3, -1), np.arange(4), np.full((1, 6), BOUNDARY, np.int32)
+    kinds, cells = np.array([_TETRAHEDRON], np.uint8), np.zeros(4, np.int32)
+    mesh = Topology(points, kinds, np.array([0, 4]), corners, np.arange(5), cells, neighbours)
+    usable, nodes, direction = np.ones(1, bool), np.array([0]), np.ones((1, 3))
+    sampling.gradients(mesh, usable, points, nodes)
+    located = locate(mesh, usable, nodes, direction, np.array([[0, 0.1]]))
+    sampling.interpolate(mesh, points, nodes, located.cells, located.natural)
+    flood(mesh, nodes, np.ones(1), np.ones(1), np.ones(4), 1.0)
+    sampling.extents(mesh, located.cells, direction)
+    sampling.count_collapsed(mesh)
+
+
+if __name__ == "__main__":
+    compile_paths()
