@@ -14,7 +14,10 @@ from fe_fatigue.model.tensors import to_matrix
 
 _NEIGHBOURS = {2: 16, 3: 80}  # Surface nodes, by the mesh's dimension: those a few elements round.
 _PEAK = 0.85  # Of the stress at a peak: three in four of its neighbours have less.
-_FRICTION = 0.07  # Of the stress: a plane of symmetry has less shear on it than this.
+_LOADED = 0.5  # Of the stress: the traction on a support or a plane of symmetry.
+_PLANE = 0.15  # Of the neighbours: fewer loaded ones than this are those of a point load.
+_LEANING = float(np.sin(np.radians(10)))
+_FRICTION = 0.2  # Of the stress: a plane of symmetry has less shear on it than this, even in a coarse mesh.
 
 
 class Exclusion(Selection):
@@ -38,7 +41,8 @@ def excluded_nodes(exclusions: Sequence[Exclusion], model: Solution) -> Array:
 def looks_like_a_support(body: Body, node: int) -> bool:
     """Whether the stress peaks sharply at a surface node that has no notch to explain it.
 
-    Half of a sharp notch has no concave wall either, but it lies beside a plane of symmetry, which carries no shear.
+    Half of a sharp notch has no concave wall either. It is told by its plane of symmetry, which carries load but no
+    shear, and by a free flank that leans over that plane.
     """
     surface = body.surface
     walls = np.flatnonzero(surface.node == node)
@@ -46,16 +50,13 @@ def looks_like_a_support(body: Body, node: int) -> bool:
         return False
     distances = np.linalg.norm(body.mesh.points[surface.node] - body.mesh.points[node], axis=1)
     near = np.argsort(distances, kind="stable")[: _NEIGHBOURS[body.mesh.dimension]]
-    if (
-        surface.concave[near].any()
-        or np.quantile(body.intensity[surface.node[near]], 0.75) > _PEAK * body.intensity[node]
-    ):
+    nodes, normals = surface.node[near], surface.inward[near]
+    if surface.concave[near].any() or np.quantile(body.intensity[nodes], 0.75) > _PEAK * body.intensity[node]:
         return False
-    sections = np.argsort(np.where(surface.free, np.inf, distances), kind="stable")[: len(near)]
-    sections = sections[~surface.free[sections] & (distances[sections] <= 3 * distances[near].max())]
-    if not len(sections):
-        return True
-    normals, nodes = surface.inward[sections], surface.node[sections]
     tractions = np.einsum("nsij,nj->nsi", to_matrix(body.envelope[:, None] * body.states[nodes, :, :6]), normals)
-    shear = np.linalg.norm(np.cross(tractions, normals[:, None]), axis=(1, 2))
-    return bool(np.median(shear / body.intensity[nodes]) > _FRICTION)
+    loaded = np.linalg.norm(tractions, axis=(1, 2)) > _LOADED * body.intensity[nodes]
+    if loaded.mean() < _PLANE:
+        return True
+    shear = np.linalg.norm(np.cross(tractions, normals[:, None]), axis=(1, 2))[loaded] / body.intensity[nodes[loaded]]
+    leaning = normals[~loaded] @ np.median(normals[loaded], axis=0) > _LEANING
+    return bool(np.median(shear) > _FRICTION or not leaning.any())

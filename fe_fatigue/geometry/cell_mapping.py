@@ -42,6 +42,9 @@ FACES = _table(_faces, 6, 10, fill=-1)  # Each face's nodes, corners first, ende
 AT_CENTRE = _table(lambda cell: cell.derivatives(cell.centre[None])[0], 3, MOST_NODES)
 # The shape functions' derivatives at each node: just inside it, since an apex or a collapsed edge has none.
 AT_NODES = _table(lambda cell: cell.derivatives(cell.nodes + 1e-7 * (cell.centre - cell.nodes)), 27, 3, MOST_NODES)
+AT_FACES = _table(
+    lambda cell: cell.derivatives(np.array([cell.nodes[face].mean(axis=0) for face in cell.faces])), 6, 3, MOST_NODES
+)
 
 
 @compiled
@@ -75,15 +78,15 @@ def duals(a: Vector, b: Vector, c: Vector, dimension: int) -> Matrix:
 
 
 @compiled
-def duals_at_node(points: Array, connectivity: Array, first: int, count: int, kind: int, local: int) -> Matrix:
-    """`duals` at a cell's node number `local`. Its `count` nodes begin at `first` in `connectivity`."""
+def duals_at(points: Array, nodes: Array, kind: int, derivatives: Array) -> Matrix:
+    """`duals` in the cell that has these `nodes`, at the point where its shape functions have these `derivatives`."""
     a = b = c = (0.0, 0.0, 0.0)
-    origin = row(points, connectivity[first + local])
-    for index in range(count):
-        point = add(row(points, connectivity[first + index]), -1.0, origin)
-        a = add(a, AT_NODES[kind, local, 0, index], point)
-        b = add(b, AT_NODES[kind, local, 1, index], point)
-        c = add(c, AT_NODES[kind, local, 2, index], point)
+    origin = row(points, nodes[0])
+    for index, node in enumerate(nodes):
+        point = add(row(points, node), -1.0, origin)
+        a = add(a, derivatives[0, index], point)
+        b = add(b, derivatives[1, index], point)
+        c = add(c, derivatives[2, index], point)
     return duals(a, b, c, DIMENSION[kind])
 
 

@@ -1,7 +1,9 @@
-"""Joins a mesh whose nodes are repeated for each element, as some solvers write one, so that paths can cross it.
+"""Joins nodes that stand for one point of the material, so that paths can start from it and cross it.
 
-Any other mesh is left as it is: there, nodes at one place are the faces of a crack, or bodies in contact. In a mesh of
-loose elements those can only be told by a field that is continuous between elements, and jumps across them.
+Nodes of one cell that lie at one place are always joined: a crack tip's collapsed cells may keep several, and rounding
+can draw tiny cells together. So are the nodes of a mesh of loose elements, as some solvers write one. Anywhere else,
+nodes at one place are the faces of a crack, or bodies in contact. Among loose elements those can only be told by a
+field that is continuous between elements, and jumps across them.
 """
 
 from collections.abc import Iterable
@@ -12,6 +14,7 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.geometry.body import Body
 from fe_fatigue.geometry.topology import BOUNDARY
+from fe_fatigue.model.mesh import Mesh
 
 _REPEATED = 0.8  # A mesh whose distinct places are a greater share of its nodes than this is not searched.
 _MOST_CELLS = 512  # In one element, as a solver subdivides it for output.
@@ -19,23 +22,47 @@ _SAME = 1e-5  # Of a field's largest value: a smaller jump is rounding.
 
 
 def joined(body: Body, continuous: Iterable[Array]) -> tuple[Body, bool]:
-    """The body with its copies merged and their states averaged, if it is such a mesh; and whether cracks stay open.
+    """The body with its copies merged and their states averaged, and whether its cracks are sure to stay open.
 
     `continuous` has nodal fields, such as the displacement, that may be continuous between elements.
     """
     mesh, nodes = body.mesh, np.flatnonzero(body.mesh.used & ~np.isnan(body.intensity))
-    places = (mesh.points[nodes] - mesh.points[nodes[0]]).astype(np.float32) @ np.array([1.0, np.e, np.pi])
-    if len(np.unique(places)) > _REPEATED * len(nodes) or not _is_loose(body):
+    keys = (mesh.points[nodes] - mesh.points[nodes[0]]).astype(np.float32) @ np.array([1.0, np.e, np.pi])
+    _, place, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    if len(counts) == len(nodes):
         return body, True
+    if len(counts) <= _REPEATED * len(nodes) and _is_loose(body):
+        pairs, cracks_open = _between_loose_elements(body, nodes, continuous)
+    else:
+        pairs, cracks_open = _within_cells(mesh, nodes[counts[place] > 1]), True
+    return _merged(body, pairs) if len(pairs) else body, cracks_open
+
+
+def _within_cells(mesh: Mesh, nodes: Array) -> Array:
+    """Pairs of these nodes that share a cell and a place."""
+    entries = np.flatnonzero(np.isin(mesh.connectivity, nodes))
+    members, cells = mesh.connectivity[entries], np.searchsorted(mesh.offsets, entries, "right")
+    where = np.column_stack([mesh.points[members], cells])
+    order = np.lexsort(where.T)
+    pairs = np.column_stack([members[order[:-1]], members[order[1:]]])
+    return pairs[(where[order[:-1]] == where[order[1:]]).all(axis=1) & (pairs[:, 0] != pairs[:, 1])]
+
+
+def _between_loose_elements(body: Body, nodes: Array, continuous: Iterable[Array]) -> tuple[Array, bool]:
+    """Pairs of these nodes at one place, and whether a field told the faces of cracks apart."""
     from scipy.spatial import cKDTree
 
-    pairs = nodes[cKDTree(mesh.points[nodes]).query_pairs(1e-3 * body.cell_sizes(nodes).min(), output_type="ndarray")]
-    told_apart = False
+    tolerance = 1e-3 * body.cell_sizes(nodes).min()
+    pairs = nodes[cKDTree(body.mesh.points[nodes]).query_pairs(tolerance, output_type="ndarray")]
     for field in (*continuous, body.states.reshape(len(body.states), -1)):
         same = np.abs(field[pairs[:, 0]] - field[pairs[:, 1]]).max(axis=1) <= _SAME * np.nanmax(np.abs(field))
-        if told_apart := len(pairs) > 0 and same.mean() > _REPEATED:
-            pairs = pairs[same]
-            break
+        if len(pairs) and same.mean() > _REPEATED:
+            return pairs[same], True
+    return pairs, False
+
+
+def _merged(body: Body, pairs: Array) -> Body:
+    mesh = body.mesh
     group = _groups(len(mesh.points), pairs)
     original = np.unique(group, return_index=True)[1][group]
     states = np.zeros(body.states.shape)
@@ -43,7 +70,7 @@ def joined(body: Body, continuous: Iterable[Array]) -> tuple[Body, bool]:
     copies = original != np.arange(len(original))
     intensity = np.where(copies, np.nan, np.bincount(group, body.intensity)[group] / np.bincount(group)[group])
     merged = replace(mesh, connectivity=original[mesh.connectivity])
-    return Body(merged, states[original], body.envelope, intensity, original), bool(told_apart)
+    return Body(merged, states[original], body.envelope, intensity, original)
 
 
 def _is_loose(body: Body) -> bool:

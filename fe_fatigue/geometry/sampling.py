@@ -12,7 +12,7 @@ from fe_fatigue.geometry.cell_mapping import (
     add,
     cross,
     dot,
-    duals_at_node,
+    duals_at,
     row,
 )
 from fe_fatigue.geometry.topology import Topology
@@ -62,7 +62,7 @@ def gradients(mesh: Topology, usable: Array, values: Array, nodes: Array) -> Arr
             local = 0
             while mesh.connectivity[first + local] != node:
                 local += 1
-            r, s, t = duals_at_node(mesh.points, mesh.connectivity, first, count, kind, local)
+            r, s, t = duals_at(mesh.points, mesh.connectivity[first : first + count], kind, AT_NODES[kind, local])
             if not usable[cell] or not dot(r, r) + dot(s, s) + dot(t, t) < np.inf:
                 continue
             used += 1

@@ -14,21 +14,25 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array, compiled
 from fe_fatigue.geometry.cell_mapping import (
+    AT_FACES,
+    AT_NODES,
     CORNERS,
     DIMENSION,
     FACES,
+    Matrix,
     add,
     cross,
     dot,
-    duals_at_node,
+    duals_at,
     face_normal,
     row,
 )
 from fe_fatigue.geometry.topology import BOUNDARY, Topology, root_of
 
 _SMOOTH = float(np.cos(np.radians(25)))  # Faces that meet at less than this angle are one smooth piece.
-_ROUNDING = 2e-5  # Of a coordinate: how far six printed figures can lift a node off the plane of its neighbours.
+_FIGURES = 6  # Of the coordinates, in a text file.
 _HALF_A_FACET = float(np.sin(np.radians(12.5)))
+_PINCHED = 0.1  # Of a cell's Jacobian: where it is less, the tangents at a node are mostly rounding.
 _SECTION = 0.5  # Of the stress: the traction on a section.
 
 
@@ -40,7 +44,7 @@ class Surface(NamedTuple):
     concave: Array
     folded: Array  # Concave with a sharp edge, so that the normal is a bisector.
     rough: Array  # Its faces are so small that rounding their coordinates may have turned them.
-    spacing: Array  # From the node to the middle of its faces.
+    spacing: Array  # From the corners of its faces to their middles.
     traction: Array  # Over the stress, on the wall's least loaded face.
     plane: Array  # The unit normal of a plane model; zero in a solid.
 
@@ -84,7 +88,8 @@ def find_surface(mesh: Topology, usable: Array, states: Array, envelope: Array, 
     outward = -inward[wall]
 
     # A face is concave as a whole if any of its nodes finds it so. A node on a plane of symmetry has only one face.
-    concave_faces = np.bincount(corners.face, _rises(mesh.points, faces, corners, outward), len(faces)) > 0
+    rounding = _last_figure(mesh.points[corners.node])
+    concave_faces = np.bincount(corners.face, _rises(mesh.points, faces, corners, outward, rounding), len(faces)) > 0
     concave = np.bincount(wall, concave_faces[corners.face]) > 0
     sharp = np.bincount(wall, (corners.outward * outward).sum(axis=1) < np.cos(np.radians(20))) > 0
 
@@ -94,14 +99,18 @@ def find_surface(mesh: Topology, usable: Array, states: Array, envelope: Array, 
     np.maximum.at(most, corners.face, intensity[corners.node])
     np.minimum.at(traction, wall, np.nan_to_num(least / most)[corners.face])
 
-    node, spacing = (
-        corners.node[first],
-        np.bincount(wall, np.linalg.norm(corners.to_middle, axis=1)) / np.bincount(wall),
-    )
-    rough = spacing < _ROUNDING * np.linalg.norm(mesh.points[node], axis=1)
+    radii = np.zeros(len(faces))
+    np.maximum.at(radii, corners.face, np.linalg.norm(corners.to_middle, axis=1))
+    node, spacing = corners.node[first], np.bincount(wall, radii[corners.face]) / np.bincount(wall)
+    rough = spacing < 4 * rounding[first]
     surface = Surface(node, inward, concave, concave & sharp & ~rough, rough, spacing, traction, corners.plane[first])
     _mirror(surface)
     return surface
+
+
+def _last_figure(points: Array) -> Array:
+    """What one unit is worth in the last printed figure of each point's largest coordinate."""
+    return 10 ** (np.floor(np.log10(np.abs(points).max(axis=1))) + 1 - _FIGURES)
 
 
 def _mirror(surface: Surface) -> None:
@@ -139,7 +148,7 @@ def _ahead_of_crack(points: Array, faces: Array, corners: _Corners) -> Array:
 
 
 def _corners(mesh: Topology, cells: Array, sides: Array) -> _Corners:
-    """In the order of the nodes. A corner of a collapsed cell has no normal, and is left out."""
+    """In the order of the nodes. A face with no area has no normal, and is left out."""
     face, slot = np.nonzero(FACES[mesh.kinds[cells], sides] >= 0)
     local = FACES[mesh.kinds[cells[face]], sides[face], slot]
     node = mesh.connectivity[mesh.offsets[cells[face]] + local]
@@ -152,15 +161,27 @@ def _corners(mesh: Topology, cells: Array, sides: Array) -> _Corners:
 
 
 @compiled
+def _duals_on_face(mesh: Topology, cell: int, side: int, local: int) -> Matrix:
+    """At the node, unless the cell is pinched there, as a quarter-point or collapsed one is: then at the face's middle."""
+    kind, nodes = mesh.kinds[cell], mesh.connectivity[mesh.offsets[cell] : mesh.offsets[cell + 1]]
+    at_node = duals_at(mesh.points, nodes, kind, AT_NODES[kind, local])
+    at_middle = duals_at(mesh.points, nodes, kind, AT_FACES[kind, side])
+    across, across_middle = cross(at_node[0], at_node[1]), cross(at_middle[0], at_middle[1])
+    if DIMENSION[kind] == 2:
+        jacobian_ratio = dot(across_middle, across_middle) / dot(across, across_middle)
+    else:
+        jacobian_ratio = dot(across_middle, at_middle[2]) / dot(across, at_node[2])
+    return at_node if jacobian_ratio > _PINCHED else at_middle
+
+
+@compiled
 def _measure(mesh: Topology, cells: Array, sides: Array, locals_: Array) -> tuple[Array, Array, Array, Array]:
     """At a node of each cell's face: its normal, the way to its middle, a plane cell's normal, and its angle there."""
     count, zero = len(cells), (0.0, 0.0, 0.0)
     normals, middles, planes, angles = np.empty((count, 3)), np.empty((count, 3)), np.empty((count, 3)), np.ones(count)
     for index, cell in enumerate(cells):
         kind, first, face = mesh.kinds[cell], mesh.offsets[cell], FACES[mesh.kinds[cell], sides[index]]
-        duals = duals_at_node(
-            mesh.points, mesh.connectivity, first, mesh.offsets[cell + 1] - first, kind, locals_[index]
-        )
+        duals = _duals_on_face(mesh, cell, sides[index], locals_[index])
         normal, plane = face_normal(duals, kind, sides[index]), cross(duals[0], duals[1])
         origin, total, cosine, corners = row(mesh.points, mesh.connectivity[first + locals_[index]]), zero, 1.0, 0
         while 0 <= face[corners] < CORNERS[kind]:
@@ -204,7 +225,7 @@ def _walls(corners: _Corners) -> tuple[Array, Array]:
 
 
 @compiled
-def _rises(points: Array, faces: Array, corners: _Corners, outward: Array) -> Array:
+def _rises(points: Array, faces: Array, corners: _Corners, outward: Array, rounding: Array) -> Array:
     """Whether each row's face rises above the tangent plane at its node, by more than rounding could lift it."""
     rises = np.zeros(len(outward))
     for index, node in enumerate(corners.node):
@@ -212,7 +233,7 @@ def _rises(points: Array, faces: Array, corners: _Corners, outward: Array) -> Ar
         for other in faces[corners.face[index]]:
             if other >= 0:
                 chord = add(row(points, other), -1.0, origin)
-                noise = _ROUNDING * np.sqrt(dot(origin, origin)) + 1e-3 * np.sqrt(dot(chord, chord))
+                noise = 2 * rounding[index] + 1e-3 * np.sqrt(dot(chord, chord))
                 rises[index] += dot(chord, row(outward, index)) > noise
     return rises
 

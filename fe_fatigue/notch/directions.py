@@ -26,7 +26,8 @@ from fe_fatigue.notch.routes import Routes, lay, open_directions, simpson
 
 _SETTLED = 0.003  # Turning ends when a turn, in radians, times the change of stress along the path is below this share.
 _MOST_TURNS, _WIDEST_TURN = 16, 0.6
-_SAME_WAY = float(np.cos(np.radians(15)))
+SAME_WAY = float(np.cos(np.radians(15)))
+_OPENED = 0.9  # Of the best path's opening.
 _STUB = 0.1  # Of a face: a path that gets no farther says only that it started the wrong way.
 _PRODUCT = np.array([1, 1, 1, 2, 2, 2])  # The weights of the components in the scalar product of two tensors.
 
@@ -36,6 +37,7 @@ class Directions(NamedTuple):
     wall: Array  # The row of the surface from which each path started.
     bisector: Array  # A sharp notch's, where the stress turned the path well away from it; otherwise zero.
     obstructed: Array  # Whether another face bends or cuts the path from a notch's wall.
+    sharp: Array  # Whether the node lies at a sharp notch, or half of one, whose true stress has no limit.
 
 
 class _Trials(NamedTuple):
@@ -47,6 +49,7 @@ class _Trials(NamedTuple):
     level: Array  # (trials, samples): the stress along the path, over that at its start.
     notch: Array  # Whether the wall is concave, or the stress falls as it does at a notch.
     bent: Array  # Whether another face pushed the path from its start.
+    opening: Array  # The share of the largest stress that acts across the path.
 
     def take(self, rows: Array) -> "_Trials":
         return _Trials(self.routes.take(rows), *(each[rows] for each in self[1:]))
@@ -56,9 +59,12 @@ class _Trials(NamedTuple):
         return _Trials(routes, *map(np.concatenate, zip(self[1:], others[1:], strict=True)))
 
     def best(self) -> "_Trials":
-        """At each node: a notch's path, and of those a whole one, before any other; and then the steepest fall."""
-        mean = self.level @ simpson(self.routes.intervals)[1]
-        ranked = np.lexsort((mean, self.notch & self.routes.truncated, ~self.notch, self.place))
+        """At each node, a notch's path that is whole and that the stress would open; and then the steepest fall."""
+        mean, most = self.level @ simpson(self.routes.intervals)[1], np.zeros(self.place.max() + 1)
+        whole = self.notch & ~self.routes.truncated
+        np.maximum.at(most, self.place[whole], self.opening[whole])
+        opened = whole & (self.opening >= _OPENED * most[self.place])
+        ranked = np.lexsort((mean, ~opened, ~whole, ~self.notch, self.place))
         return self.take(ranked[np.unique(self.place[ranked], return_index=True)[1]])
 
 
@@ -95,8 +101,9 @@ class Search:
             best = (trials | self._try(lost[rows], best.wall[lost[rows]], start)).best()
 
         bisector = surface.inward[best.wall]
-        turned_away = surface.folded[best.wall] & ((best.routes.direction * bisector).sum(axis=1) < _SAME_WAY)
-        return Directions(best.routes, best.wall, bisector * turned_away[:, None], obstructed)
+        turned_away = surface.folded[best.wall] & ((best.routes.direction * bisector).sum(axis=1) < SAME_WAY)
+        sharp = surface.folded[best.wall] | best.notch & ~surface.concave[best.wall]
+        return Directions(best.routes, best.wall, bisector * turned_away[:, None], obstructed, sharp)
 
     def _any(self, place: Array, condition: Array) -> Array:
         """For each node, whether the condition holds for any of its rows."""
@@ -104,35 +111,45 @@ class Search:
 
     def _try(self, place: Array, wall: Array, start: Array) -> _Trials:
         routes = lay(self.body, self.nodes[place], start, self.length[place], self.intervals)
-        bent, concave = (routes.direction * start).sum(axis=1) < _SAME_WAY, self.body.surface.concave[wall]
-        level = _turn(self.body, routes, self.ranges[place], self.body.surface.plane[wall], self.gradient | ~concave)
-        return _Trials(routes, place, wall, level, concave | _falls_as_at_a_notch(level), bent)
+        bent, concave = (routes.direction * start).sum(axis=1) < SAME_WAY, self.body.surface.concave[wall]
+        plane, turning = self.body.surface.plane[wall], self.gradient | ~concave
+        level, mean = _turn(self.body, routes, self.ranges[place], plane, turning)
+        notch = concave | _falls_as_at_a_notch(level)
+        return _Trials(routes, place, wall, level, notch, bent, _opening(to_matrix(mean), routes.direction))
 
 
-def _turn(body: Body, routes: Routes, ranges: Array, plane: Array, turning: Array) -> Array:
-    """Turns the routes, in place, until they carry no shear. Returns the stress along each, over that at its start."""
-    stress = _stress_along(body, routes, ranges)
-    level, rows = _level(stress), np.flatnonzero(turning)
-    stress = stress[rows]
+def _turn(body: Body, routes: Routes, ranges: Array, plane: Array, turning: Array) -> tuple[Array, Array]:
+    """Turns the routes, in place, until they carry no shear. Returns the level of the stress along each, and its mean.
+
+    Each keeps to the plane of its first turn. A path along a notch's edge has no shear either, and it would drift there.
+    """
+    level, mean = _stress_along(body, routes, ranges)
+    rows, plane = np.flatnonzero(turning), plane.copy()
     for _ in range(_MOST_TURNS):
         before, change = routes.direction[rows], np.ptp(level[rows], axis=1)
-        mean = np.einsum("psi,s->pi", stress, simpson(routes.intervals)[1])
-        turn = _in_plane(_away_from_shear(to_matrix(mean), before), plane[rows])
+        turn = _in_plane(_away_from_shear(to_matrix(mean[rows]), before), plane[rows])
         angle = np.linalg.norm(turn, axis=1)
         going = angle * change > _SETTLED
         rows, before, change = rows[going], before[going], change[going]
         if not len(rows):
             break
         direction = unit(before + turn[going] * np.minimum(1, _WIDEST_TURN / angle[going, None]))
+        plane[rows] = unit(np.cross(before, turn[going] / angle[going, None]))
         turned = lay(body, routes.nodes[rows], direction, routes.wanted[rows], routes.intervals)
         # A wall may hold the path back, or cut it shorter than it was.
         moved = np.linalg.norm(turned.direction - before, axis=1) * change > _SETTLED
         moved &= turned.length >= routes.length[rows]
         rows, turned = rows[moved], turned.take(moved)
         routes.put(rows, turned)
-        stress = _stress_along(body, turned, ranges[rows])
-        level[rows] = _level(stress)
-    return level
+        level[rows], mean[rows] = _stress_along(body, turned, ranges[rows])
+    return level, mean
+
+
+def _opening(stress: Array, direction: Array) -> Array:
+    """The stress across the path over the whole stress, both by a norm that their largest principal values rule."""
+    square_to = np.eye(3) - direction[:, :, None] * direction[:, None, :]
+    across = square_to @ stress @ square_to
+    return np.nan_to_num(((across @ across) ** 2).sum(axis=(1, 2)) / ((stress @ stress) ** 2).sum(axis=(1, 2))) ** 0.25
 
 
 def _away_from_shear(stress: Array, direction: Array) -> Array:
@@ -165,15 +182,14 @@ def _in_plane(vectors: Array, plane: Array) -> Array:
     return vectors - plane * (vectors * plane).sum(axis=1, keepdims=True)
 
 
-def _stress_along(body: Body, routes: Routes, ranges: Array) -> Array:
-    """(paths, samples, 6)"""
-    return np.einsum("psij,pi->psj", body.sample(routes.nodes, routes.cells, routes.natural)[..., :6], ranges)
+def _stress_along(body: Body, routes: Routes, ranges: Array) -> tuple[Array, Array]:
+    """The level (paths, samples), and the mean tensor (paths, 6).
 
-
-def _level(stress: Array) -> Array:
-    """Each sample's part along the tensor at the path's start, over that tensor. It is linear where the field is."""
+    The level is a sample's part along the tensor at the path's start, over that tensor. It is linear where the field is.
+    """
+    stress = np.einsum("psij,pi->psj", body.sample(routes.nodes, routes.cells, routes.natural)[..., :6], ranges)
     products = np.einsum("psi,pi->ps", stress, _PRODUCT * stress[:, 0])
-    return np.nan_to_num(products / products[:, :1])
+    return np.nan_to_num(products / products[:, :1]), np.einsum("psi,s->pi", stress, simpson(routes.intervals)[1])
 
 
 def _falls_as_at_a_notch(level: Array) -> Array:

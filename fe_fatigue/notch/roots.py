@@ -14,6 +14,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import slices
 from fe_fatigue.core.status import Status
 from fe_fatigue.geometry.flooding import flood
+from fe_fatigue.geometry.topology import Topology
 from fe_fatigue.life.evaluator import Outcome
 from fe_fatigue.life.nodal_lives import Block, Lives, local
 from fe_fatigue.notch.case import Case
@@ -32,7 +33,7 @@ def hold_to_roots(case: Case, own: Lives, loaded: Array, nodes: Array, reach: Re
     mesh, source = case.body.topology, np.arange(len(loaded))
     severity, ceiling = _severities(case, own, loaded, nodes, reach)
     # After yielding, the stress peaks below a notch's wall. The wall takes its turn by that peak, and so comes first.
-    turns = np.argsort(-np.where(reach.concave, ceiling, severity[nodes]), kind="stable")
+    turns = np.argsort(-np.where(reach.square, ceiling, severity[nodes]), kind="stable")
     root = flood(mesh, nodes[turns], reach.span[turns], ceiling[turns], severity, 1.0)
     is_root = root == np.arange(len(root))
 
@@ -101,6 +102,20 @@ def _severities(case: Case, own: Lives, loaded: Array, nodes: Array, reach: Reac
     ranks[np.lexsort((stress, np.concatenate(equivalent), -np.concatenate(life)))] = np.arange(len(stress))
     severity = np.full(len(loaded), np.nan)
     severity[members], at_humps, severity[obstructed] = np.split(ranks, [len(members), len(members) + humped.sum()])
+    _yield_to_sharp_notches(case.body.topology, severity, nodes[reach.sharp], nodes[reach.sharp | reach.square])
     ceiling = severity[nodes]
     ceiling[humped] = np.maximum(ceiling[humped], at_humps)
     return severity, ceiling
+
+
+def _yield_to_sharp_notches(mesh: Topology, severity: Array, tips: Array, exempt: Array) -> None:
+    """Ranks the other nodes of a tip's cells below it. A coarse mesh may give them more stress, but the part cannot."""
+    if not len(tips):
+        return
+    at_tips, limit = np.full((2, len(severity)), -np.inf)
+    at_tips[tips] = severity[tips]
+    in_cells = np.maximum.reduceat(at_tips[mesh.connectivity], mesh.offsets[:-1])
+    np.maximum.at(limit, mesh.connectivity, np.repeat(in_cells, np.diff(mesh.offsets)))
+    limit[exempt] = np.inf
+    above = (severity > limit) & (limit > -np.inf)
+    severity[above] = limit[above] - 0.5

@@ -11,7 +11,7 @@ from fe_fatigue.life.evaluator import Outcome
 from fe_fatigue.life.nodal_lives import blended
 from fe_fatigue.notch.averaging import Averaged, Paths, with_distance
 from fe_fatigue.notch.case import Case
-from fe_fatigue.notch.directions import Search
+from fe_fatigue.notch.directions import SAME_WAY, Search
 from fe_fatigue.notch.distance import Distance
 from fe_fatigue.notch.routes import FINE, intervals_for
 
@@ -23,9 +23,10 @@ class Reach(NamedTuple):
 
     span: Array
     hump: Array
-    concave: Array  # This and the next are those of the wall from which its path starts.
-    spacing: Array
-    obstructed: Array
+    square: Array  # Whether its path leaves a notch's wall along the normal.
+    spacing: Array  # Of that wall.
+    obstructed: Array  # This and the next are as in `Directions`.
+    sharp: Array
 
 
 def nominal_span(case: Case, nodes: Array) -> Array:
@@ -96,8 +97,10 @@ def _alike(case: Case, nodes: Array, scale: Array, count: int) -> tuple[Outcome,
     outcomes = [(case.evaluators[index], each.outcome) for index, each in zip(used, results, strict=True)]
     leading = shares[used].argmax(axis=0), np.arange(len(nodes))
     span, hump = np.array([each.span for each in results]), np.array([each.hump for each in results])
-    concave, spacing = case.body.surface.concave[paths.wall], case.body.surface.spacing[paths.wall]
-    return blended(outcomes, shares[used]), Reach(span[leading], hump[leading], concave, spacing, paths.obstructed)
+    wall = case.body.surface
+    square = wall.concave[paths.wall] & ((wall.inward[paths.wall] * paths.routes.direction).sum(axis=1) > SAME_WAY)
+    reach = Reach(span[leading], hump[leading], square, wall.spacing[paths.wall], paths.obstructed, paths.sharp)
+    return blended(outcomes, shares[used]), reach
 
 
 def _leading(case: Case, nodes: Array) -> Array:
