@@ -23,6 +23,7 @@ from fe_fatigue.geometry.cell_mapping import (
     face_normal,
     row,
 )
+from fe_fatigue.geometry.rounding import last_figure
 from fe_fatigue.geometry.topology import Topology
 
 _INSIDE = 1e-9
@@ -39,7 +40,8 @@ class Located(NamedTuple):
 
 def locate(mesh: Topology, usable: Array, nodes: Array, directions: Array, distances: Array) -> Located:
     """Points at rising `distances` (paths, samples), the first 0, from nodes. Only `usable` cells are entered."""
-    return Located(*_locate(mesh, usable, nodes, np.ascontiguousarray(directions), np.ascontiguousarray(distances)))
+    directions, distances = np.ascontiguousarray(directions), np.ascontiguousarray(distances)
+    return Located(*_locate(mesh, usable, nodes, directions, distances, last_figure(mesh.points[nodes])))
 
 
 @compiled
@@ -161,6 +163,15 @@ def _find(
 
 
 @compiled
+def _thickness(mesh: Topology, cell: int, side: int, origin: Vector, terms: Array) -> float:
+    """The distance that a unit of natural coordinate spans across a side of the cell."""
+    _load(mesh, cell, origin, terms)
+    kind = mesh.kinds[cell]
+    gradient = face_normal(_mapping(terms, kind, row(CENTRE, kind))[1], kind, side)
+    return 1 / np.sqrt(dot(gradient, gradient))
+
+
+@compiled
 def _exit(
     terms: Array, kind: int, natural: Vector, direction: Vector, inside: float, outside: float
 ) -> tuple[float, float]:
@@ -192,7 +203,10 @@ def _wall(mesh: Topology, usable: Array, cell: int, origin: Vector, target: Vect
 
 
 @compiled
-def _locate(mesh: Topology, usable: Array, nodes: Array, directions: Array, distances: Array) -> tuple[Array, ...]:
+def _locate(
+    mesh: Topology, usable: Array, nodes: Array, directions: Array, distances: Array, rounding: Array
+) -> tuple[Array, ...]:
+    """`rounding` may have moved a face past a point or, beside the node, folded the cells. Neither ends a path."""
     cells = np.full(distances.shape, -1, np.int64)
     naturals, reach = np.zeros((*distances.shape, 3)), np.full(len(nodes), np.inf)
     walls, terms, zero = np.zeros((len(nodes), 3)), np.empty((27 + 1, 3)), (0.0, 0.0, 0.0)
@@ -207,7 +221,7 @@ def _locate(mesh: Topology, usable: Array, nodes: Array, directions: Array, dist
         natural, rate, gone = row(CENTRE, mesh.kinds[cell]), zero, 0.0  # `rate` is of the first with distance.
         for sample in range(1, distances.shape[1]):
             goal = distances[path, sample]
-            stride = goal
+            stride, inside = goal, True
             while gone < goal and reach[path] == np.inf:
                 ahead = min(gone + stride, goal)
                 target = add(zero, ahead, direction)
@@ -217,9 +231,14 @@ def _locate(mesh: Topology, usable: Array, nodes: Array, directions: Array, dist
                 trial = cell
                 if excess > _INSIDE:
                     trial, found, excess, side = _find(mesh, usable, cell, natural, origin, target, terms)
-                if excess <= _GRAZING:
+                inside = excess <= _GRAZING or (
+                    excess < 1 and excess * _thickness(mesh, trial, side, origin, terms) <= 1.5 * rounding[path]
+                )
+                if inside:
                     rate = add(zero, (trial == cell and gone > 0) / (ahead - gone), add(found, -1.0, natural))
                     cell, natural, gone = trial, found, ahead
+                elif ahead < 2 * rounding[path]:
+                    gone, rate = ahead, zero
                 elif (trial == cell and excess < 0.5 and mesh.neighbours[cell, side] < 0) or stride < 1e-4 * goal:
                     _load(mesh, cell, origin, terms)
                     reach[path], ahead = _exit(terms, mesh.kinds[cell], natural, direction, gone, ahead)
@@ -229,7 +248,7 @@ def _locate(mesh: Topology, usable: Array, nodes: Array, directions: Array, dist
                     stride = (ahead - gone) / 2
             if gone < goal or goal <= 0:
                 break
-            cells[path, sample] = cell
+            cells[path, sample] = cell if inside else -1
             naturals[path, sample, 0], naturals[path, sample, 1], naturals[path, sample, 2] = natural
         cells[path, 0] = cells[path, 1]
     return cells, naturals, reach, walls

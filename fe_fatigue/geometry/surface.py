@@ -27,10 +27,10 @@ from fe_fatigue.geometry.cell_mapping import (
     face_normal,
     row,
 )
+from fe_fatigue.geometry.rounding import BLURRED, last_figure
 from fe_fatigue.geometry.topology import BOUNDARY, Topology, root_of
 
 _SMOOTH = float(np.cos(np.radians(25)))  # Faces that meet at less than this angle are one smooth piece.
-_FIGURES = 6  # Of the coordinates, in a text file.
 _HALF_A_FACET = float(np.sin(np.radians(12.5)))
 _PINCHED = 0.1  # Of a cell's Jacobian: where it is less, the tangents at a node are mostly rounding.
 _SECTION = 0.5  # Of the stress: the traction on a section.
@@ -88,7 +88,7 @@ def find_surface(mesh: Topology, usable: Array, states: Array, envelope: Array, 
     outward = -inward[wall]
 
     # A face is concave as a whole if any of its nodes finds it so. A node on a plane of symmetry has only one face.
-    rounding = _last_figure(mesh.points[corners.node])
+    rounding = last_figure(mesh.points[corners.node])
     concave_faces = np.bincount(corners.face, _rises(mesh.points, faces, corners, outward, rounding), len(faces)) > 0
     concave = np.bincount(wall, concave_faces[corners.face]) > 0
     sharp = np.bincount(wall, (corners.outward * outward).sum(axis=1) < np.cos(np.radians(20))) > 0
@@ -102,15 +102,10 @@ def find_surface(mesh: Topology, usable: Array, states: Array, envelope: Array, 
     radii = np.zeros(len(faces))
     np.maximum.at(radii, corners.face, np.linalg.norm(corners.to_middle, axis=1))
     node, spacing = corners.node[first], np.bincount(wall, radii[corners.face]) / np.bincount(wall)
-    rough = spacing < 4 * rounding[first]
+    rough = spacing < BLURRED * rounding[first]
     surface = Surface(node, inward, concave, concave & sharp & ~rough, rough, spacing, traction, corners.plane[first])
     _mirror(surface)
     return surface
-
-
-def _last_figure(points: Array) -> Array:
-    """What one unit is worth in the last printed figure of each point's largest coordinate."""
-    return 10 ** (np.floor(np.log10(np.abs(points).max(axis=1))) + 1 - _FIGURES)
 
 
 def _mirror(surface: Surface) -> None:

@@ -46,12 +46,12 @@ class Paths:
     wall: Array  # This and the next three are as in `Directions`.
     bisector: Array
     obstructed: Array
-    sharp: Array
+    steep: Array
     instants: Array  # (paths, 2): those of the node's most damaging cycle.
     scale: Array
 
     def take(self, rows: Array) -> "Paths":
-        parts = self.wall, self.bisector, self.obstructed, self.sharp, self.instants, self.scale
+        parts = self.wall, self.bisector, self.obstructed, self.steep, self.instants, self.scale
         return Paths(self.body, self.routes.take(rows), *(each[rows] for each in parts))
 
     def along(self, direction: Array) -> "Paths":

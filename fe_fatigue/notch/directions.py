@@ -7,8 +7,10 @@
    most. So a path never runs along a notch, and in a bent sheet it follows the face from a hole's rim.
 
 Away from any notch there is no bisector to follow, and a `gradient` path starts down the steepest slope of the stress.
-Where the cells are too small for their rounded coordinates to give a normal, or the path ends as a stub, it starts
-again along several of the directions that stay in the body.
+
+The normal may be no guide: the cells may be too small for their rounded coordinates, the path may end as a stub, or in a
+solid it may turn so far that it strays along the notch. Then a fan of directions is tried, square to the notch's edge,
+and the path starts again along the one that the stress opens most.
 
 All of this reads the range of stress in the node's most damaging cycle, and none of it the criterion.
 """
@@ -22,12 +24,12 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.geometry.body import Body
 from fe_fatigue.geometry.surface import unit
 from fe_fatigue.model.tensors import to_matrix
-from fe_fatigue.notch.routes import Routes, lay, open_directions, simpson
+from fe_fatigue.notch.routes import Routes, along_ridge, lay, open_directions, simpson
 
 _SETTLED = 0.003  # Turning ends when a turn, in radians, times the change of stress along the path is below this share.
 _MOST_TURNS, _WIDEST_TURN = 16, 0.6
 SAME_WAY = float(np.cos(np.radians(15)))
-_OPENED = 0.9  # Of the best path's opening.
+_SWUNG = float(np.cos(np.radians(45)))  # In a solid, a path that turned so far may have strayed along the notch.
 _STUB = 0.1  # Of a face: a path that gets no farther says only that it started the wrong way.
 _PRODUCT = np.array([1, 1, 1, 2, 2, 2])  # The weights of the components in the scalar product of two tensors.
 
@@ -37,7 +39,7 @@ class Directions(NamedTuple):
     wall: Array  # The row of the surface from which each path started.
     bisector: Array  # A sharp notch's, where the stress turned the path well away from it; otherwise zero.
     obstructed: Array  # Whether another face bends or cuts the path from a notch's wall.
-    sharp: Array  # Whether the node lies at a sharp notch, or half of one, whose true stress has no limit.
+    steep: Array  # Whether the stress falls along the path as it does at a notch.
 
 
 class _Trials(NamedTuple):
@@ -49,7 +51,6 @@ class _Trials(NamedTuple):
     level: Array  # (trials, samples): the stress along the path, over that at its start.
     notch: Array  # Whether the wall is concave, or the stress falls as it does at a notch.
     bent: Array  # Whether another face pushed the path from its start.
-    opening: Array  # The share of the largest stress that acts across the path.
 
     def take(self, rows: Array) -> "_Trials":
         return _Trials(self.routes.take(rows), *(each[rows] for each in self[1:]))
@@ -59,12 +60,9 @@ class _Trials(NamedTuple):
         return _Trials(routes, *map(np.concatenate, zip(self[1:], others[1:], strict=True)))
 
     def best(self) -> "_Trials":
-        """At each node, a notch's path that is whole and that the stress would open; and then the steepest fall."""
-        mean, most = self.level @ simpson(self.routes.intervals)[1], np.zeros(self.place.max() + 1)
-        whole = self.notch & ~self.routes.truncated
-        np.maximum.at(most, self.place[whole], self.opening[whole])
-        opened = whole & (self.opening >= _OPENED * most[self.place])
-        ranked = np.lexsort((mean, ~opened, ~whole, ~self.notch, self.place))
+        """At each node: a notch's path, and of those a whole one, before any other; and then the steepest fall."""
+        mean = self.level @ simpson(self.routes.intervals)[1]
+        ranked = np.lexsort((mean, self.notch & self.routes.truncated, ~self.notch, self.place))
         return self.take(ranked[np.unique(self.place[ranked], return_index=True)[1]])
 
 
@@ -94,36 +92,47 @@ class Search:
         best, rough = trials.best(), self._any(place, surface.rough[wall])
         obstructed = ~rough & self._any(trials.place, trials.notch & (trials.bent | trials.routes.truncated))
         stub = best.routes.length < _STUB * np.minimum(self.length, surface.spacing[best.wall])
-        if len(lost := np.flatnonzero(rough | stub)):
-            rows, start = open_directions(
-                self.body, self.nodes[lost], self.length[lost], surface.plane[best.wall[lost]]
-            )
-            best = (trials | self._try(lost[rows], best.wall[lost[rows]], start)).best()
+        swung = best.notch & ((best.routes.direction * surface.inward[best.wall]).sum(axis=1) < _SWUNG)
+        if len(lost := np.flatnonzero(rough | stub | swung & (self.body.mesh.dimension == 3))):
+            again = self._from_fan(lost, best.wall[lost])
+            replaced = rough & np.isin(best.place, again.place)
+            best = (best.take(~replaced) | again).best()
 
         bisector = surface.inward[best.wall]
         turned_away = surface.folded[best.wall] & ((best.routes.direction * bisector).sum(axis=1) < SAME_WAY)
-        sharp = surface.folded[best.wall] | best.notch & ~surface.concave[best.wall]
-        return Directions(best.routes, best.wall, bisector * turned_away[:, None], obstructed, sharp)
+        steep = _falls_as_at_a_notch(best.level)
+        return Directions(best.routes, best.wall, bisector * turned_away[:, None], obstructed, steep)
 
     def _any(self, place: Array, condition: Array) -> Array:
         """For each node, whether the condition holds for any of its rows."""
         return np.bincount(place, condition, len(self.nodes)) > 0
 
-    def _try(self, place: Array, wall: Array, start: Array) -> _Trials:
+    def _from_fan(self, place: Array, wall: Array) -> _Trials:
+        """Starts along the direction that the stress opens most, of a fan that is square to the notch's edge."""
+        body, nodes, length = self.body, self.nodes[place], self.length[place]
+        plane = body.surface.plane[wall] if body.mesh.dimension == 2 else along_ridge(body, nodes, length)
+        rows, fan = open_directions(body, nodes, length, plane)
+        _, mean = _stress_along(body, lay(body, nodes[rows], fan, length[rows], 4), self.ranges[place[rows]])
+        ranked = np.lexsort((-_opening(to_matrix(mean), fan), rows))
+        rows, first = np.unique(rows[ranked], return_index=True)
+        return self._try(place[rows], wall[rows], fan[ranked[first]], plane[rows])
+
+    def _try(self, place: Array, wall: Array, start: Array, plane: Array | None = None) -> _Trials:
         routes = lay(self.body, self.nodes[place], start, self.length[place], self.intervals)
         bent, concave = (routes.direction * start).sum(axis=1) < SAME_WAY, self.body.surface.concave[wall]
-        plane, turning = self.body.surface.plane[wall], self.gradient | ~concave
-        level, mean = _turn(self.body, routes, self.ranges[place], plane, turning)
+        plane, turning = self.body.surface.plane[wall] if plane is None else plane, self.gradient | ~concave
+        level, mean = _stress_along(self.body, routes, self.ranges[place])
         notch = concave | _falls_as_at_a_notch(level)
-        return _Trials(routes, place, wall, level, notch, bent, _opening(to_matrix(mean), routes.direction))
+        _turn(self.body, routes, self.ranges[place], plane, turning, level, mean)
+        notch |= _falls_as_at_a_notch(level)
+        return _Trials(routes, place, wall, level, notch, bent)
 
 
-def _turn(body: Body, routes: Routes, ranges: Array, plane: Array, turning: Array) -> tuple[Array, Array]:
-    """Turns the routes, in place, until they carry no shear. Returns the level of the stress along each, and its mean.
+def _turn(body: Body, routes: Routes, ranges: Array, plane: Array, turning: Array, level: Array, mean: Array) -> None:
+    """Turns the routes until they carry no shear. They, and their `level` and `mean` of stress, change in place.
 
     Each keeps to the plane of its first turn. A path along a notch's edge has no shear either, and it would drift there.
     """
-    level, mean = _stress_along(body, routes, ranges)
     rows, plane = np.flatnonzero(turning), plane.copy()
     for _ in range(_MOST_TURNS):
         before, change = routes.direction[rows], np.ptp(level[rows], axis=1)
@@ -142,14 +151,12 @@ def _turn(body: Body, routes: Routes, ranges: Array, plane: Array, turning: Arra
         rows, turned = rows[moved], turned.take(moved)
         routes.put(rows, turned)
         level[rows], mean[rows] = _stress_along(body, turned, ranges[rows])
-    return level, mean
 
 
 def _opening(stress: Array, direction: Array) -> Array:
-    """The stress across the path over the whole stress, both by a norm that their largest principal values rule."""
+    """The largest stress across the path, in tension or compression."""
     square_to = np.eye(3) - direction[:, :, None] * direction[:, None, :]
-    across = square_to @ stress @ square_to
-    return np.nan_to_num(((across @ across) ** 2).sum(axis=(1, 2)) / ((stress @ stress) ** 2).sum(axis=(1, 2))) ** 0.25
+    return np.abs(np.linalg.eigvalsh(np.nan_to_num(square_to @ stress @ square_to))).max(axis=1)
 
 
 def _away_from_shear(stress: Array, direction: Array) -> Array:

@@ -32,6 +32,9 @@ def hold_to_roots(case: Case, own: Lives, loaded: Array, nodes: Array, reach: Re
     """
     mesh, source = case.body.topology, np.arange(len(loaded))
     severity, ceiling = _severities(case, own, loaded, nodes, reach)
+    # At a sharp notch a coarse mesh may give the tip less stress than the nodes inside, or those on its flanks.
+    _rank_below(mesh, severity, nodes[reach.steep], nodes)
+    _rank_below(mesh, severity, nodes[reach.folded], nodes[reach.folded | reach.square])
     # After yielding, the stress peaks below a notch's wall. The wall takes its turn by that peak, and so comes first.
     turns = np.argsort(-np.where(reach.square, ceiling, severity[nodes]), kind="stable")
     root = flood(mesh, nodes[turns], reach.span[turns], ceiling[turns], severity, 1.0)
@@ -102,14 +105,13 @@ def _severities(case: Case, own: Lives, loaded: Array, nodes: Array, reach: Reac
     ranks[np.lexsort((stress, np.concatenate(equivalent), -np.concatenate(life)))] = np.arange(len(stress))
     severity = np.full(len(loaded), np.nan)
     severity[members], at_humps, severity[obstructed] = np.split(ranks, [len(members), len(members) + humped.sum()])
-    _yield_to_sharp_notches(case.body.topology, severity, nodes[reach.sharp], nodes[reach.sharp | reach.square])
     ceiling = severity[nodes]
     ceiling[humped] = np.maximum(ceiling[humped], at_humps)
     return severity, ceiling
 
 
-def _yield_to_sharp_notches(mesh: Topology, severity: Array, tips: Array, exempt: Array) -> None:
-    """Ranks the other nodes of a tip's cells below it. A coarse mesh may give them more stress, but the part cannot."""
+def _rank_below(mesh: Topology, severity: Array, tips: Array, exempt: Array) -> None:
+    """Lowers the severity of the other nodes in a tip's cells to just below its own."""
     if not len(tips):
         return
     at_tips, limit = np.full((2, len(severity)), -np.inf)

@@ -11,9 +11,12 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.geometry.body import Body
+from fe_fatigue.geometry.locating import Located
+from fe_fatigue.geometry.sampling import interpolate
 from fe_fatigue.geometry.surface import unit
 
 FINE = 32  # Intervals along a path that crosses many cells.
+_FAN = 16  # Directions round a node, in one plane.
 _SQUARELY = 0.9  # The cosine of the angle between a path and the normal of the far wall.
 _CLEARANCES = 0.0, 0.01, 0.03, 0.08, 0.16  # In radians, one for each try: a face may be rough or curve away.
 
@@ -66,8 +69,12 @@ def lay(body: Body, nodes: Array, direction: Array, wanted: Array, intervals: in
     left = np.flatnonzero(reach < length)
     if len(left):
         direction[left], reach[left] = _eased(body, nodes[left], direction[left], length[left], reach[left], wall[left])
-        length = np.minimum(length, reach)
-        cells[left], natural[left], _, _ = body.locate(nodes[left], direction[left], length[left, None] * depths)
+    for _ in range(2):  # Easing looks at fewer points, and can miss a place where the path leaves.
+        if len(left):
+            length = np.minimum(length, reach)
+            located = body.locate(nodes[left], direction[left], length[left, None] * depths)
+            cells[left], natural[left], reach[left] = located[:3]
+            left = left[reach[left] < length[left]]
     return Routes(nodes, direction, wanted.copy(), length, cells, natural)
 
 
@@ -92,16 +99,33 @@ def _eased(body: Body, nodes: Array, direction: Array, length: Array, reach: Arr
 def open_directions(body: Body, nodes: Array, length: Array, plane: Array) -> tuple[Array, Array]:
     """Directions that stay in the body for the length, within 60 degrees of the middle of all that do.
 
-    Returns the position of each one's node among the `nodes`, and the directions. `plane` is a plane model's normal.
+    They are square to the `plane` normal of each node. Returns each one's position among the `nodes`, and the directions.
     """
-    trials = _all_round() - plane[:, None] * (plane @ _all_round().T)[:, :, None]
-    trials, count = unit(trials)[:, :: 1 if body.mesh.dimension == 3 else 4], len(nodes)
-    distances = np.repeat(length, trials.shape[1])[:, None] * simpson(4)[0]
-    reach = body.locate(np.repeat(nodes, trials.shape[1]), trials.reshape(-1, 3), distances).reach
-    fits = np.isinf(reach).reshape(count, -1)
+    first = unit(np.cross(plane, np.eye(3)[np.abs(plane).argmin(axis=1)]))
+    angles = np.linspace(0, 2 * np.pi, _FAN, endpoint=False)[:, None]
+    trials = np.cos(angles) * first[:, None] + np.sin(angles) * np.cross(plane, first)[:, None]
+    fits = np.isinf(_rays(body, nodes, trials, length).reach).reshape(len(nodes), -1)
     middle = unit((trials * fits[:, :, None]).sum(axis=1))
     rows, columns = np.nonzero(fits & ((trials * middle[:, None]).sum(axis=2) > 0.5))
     return rows, trials[rows, columns]
+
+
+def along_ridge(body: Body, nodes: Array, length: Array) -> Array:
+    """The line through each node along which the stress stays highest, as it does along a notch's edge."""
+    trials = _all_round()
+    located = _rays(body, nodes, np.broadcast_to(trials, (len(nodes), *trials.shape)), length)
+    starts = np.repeat(nodes, len(trials))
+    stress = interpolate(body.topology, body.intensity[:, None], starts, located.cells, located.natural)[:, -1, 0]
+    stress = np.where(np.isinf(located.reach), stress, 0.0).reshape(len(nodes), -1)
+    weights = np.nan_to_num(stress / stress.max(axis=1, keepdims=True)) ** 8
+    return np.linalg.eigh(np.einsum("nt,ti,tj->nij", weights, trials, trials))[1][:, :, -1]
+
+
+def _rays(body: Body, nodes: Array, directions: Array, length: Array) -> Located:
+    """`directions` is (nodes, rays, 3)."""
+    count = directions.shape[1]
+    distances = np.repeat(length, count)[:, None] * simpson(4)[0]
+    return body.locate(np.repeat(nodes, count), directions.reshape(-1, 3), distances)
 
 
 @cache

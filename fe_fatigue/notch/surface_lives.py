@@ -24,9 +24,10 @@ class Reach(NamedTuple):
     span: Array
     hump: Array
     square: Array  # Whether its path leaves a notch's wall along the normal.
-    spacing: Array  # Of that wall.
+    folded: Array  # This and the next are those of that wall.
+    spacing: Array
     obstructed: Array  # This and the next are as in `Directions`.
-    sharp: Array
+    steep: Array
 
 
 def nominal_span(case: Case, nodes: Array) -> Array:
@@ -97,9 +98,10 @@ def _alike(case: Case, nodes: Array, scale: Array, count: int) -> tuple[Outcome,
     outcomes = [(case.evaluators[index], each.outcome) for index, each in zip(used, results, strict=True)]
     leading = shares[used].argmax(axis=0), np.arange(len(nodes))
     span, hump = np.array([each.span for each in results]), np.array([each.hump for each in results])
-    wall = case.body.surface
-    square = wall.concave[paths.wall] & ((wall.inward[paths.wall] * paths.routes.direction).sum(axis=1) > SAME_WAY)
-    reach = Reach(span[leading], hump[leading], square, wall.spacing[paths.wall], paths.obstructed, paths.sharp)
+    surface, wall = case.body.surface, paths.wall
+    square = surface.concave[wall] & ((surface.inward[wall] * paths.routes.direction).sum(axis=1) > SAME_WAY)
+    about_path = square, surface.folded[wall], surface.spacing[wall], paths.obstructed, paths.steep
+    reach = Reach(span[leading], hump[leading], *about_path)
     return blended(outcomes, shares[used]), reach
 
 

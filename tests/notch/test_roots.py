@@ -11,7 +11,7 @@ from tests.notch.sharp import line_mean, notch
 
 
 def test_claims_do_not_chain_down_a_slope():
-    """A sharp peak stands on the flank of a broad one, so the surface falls all the way from the first to the second."""
+    """A sharp peak stands at the top of a long slope. It averages out, and the slope beyond its reach governs."""
 
     def stress(x, y, z):
         return (600 - 5 * x) * np.exp(-y / 20) * (1 - 0.8 * np.exp(-x) * np.tanh(5 * y)) + 300 * np.exp(-8 * (x + y))
@@ -19,7 +19,9 @@ def test_claims_do_not_chain_down_a_slope():
     mesh = loaded(block("quad8", (60, 12), (12.0, 2.0, 0)), zz=stress)
     result = assess(mesh, "line", 0.4, "normal")
     assert result.equivalent[0] < 400
-    assert result.hotspots[0].equivalent == pytest.approx(555, rel=0.01)
+    depths = np.linspace(0, 0.8, 801)
+    highest = max(stress(x, depths, 0).mean() for x in np.linspace(0, 12, 121))
+    assert result.hotspots[0].equivalent == pytest.approx(highest, rel=0.01)
     assert result.hotspots[0].position[0] > 3
 
 

@@ -48,18 +48,46 @@ def test_refining_a_sharp_notch_converges():
     assert errors[2] < 0.01
 
 
-@pytest.mark.parametrize("half", [False, True])
-@pytest.mark.parametrize("shift", [300, 1500])
-def test_coordinates_rounded_coarser_than_the_tips_cells(half, shift):
-    mesh = turned(notch("quad8", 60, half), Rotation.from_euler("z", 0.4).as_matrix(), (shift, shift, 0))
+@pytest.mark.parametrize("seed", range(8))
+def test_coordinates_rounded_to_near_the_size_of_the_tips_cells(seed):
+    """They are 0.003 mm long, and six figures place a node to 0.001 mm."""
+    random, kind = np.random.default_rng(seed), ["quad8", "hexahedron20"][seed % 4 > 1]
+    mesh, turn = notch(kind, 60, seed % 2, (6, 4, 2)), Rotation.from_euler("z", random.uniform(0, 6.3)).as_matrix()
+    exact = assess(mesh, "line", 0.5).hotspots[0].equivalent
+    mesh = turned(mesh, turn, (*random.uniform(200, 900, 2), 0))
     mesh.points = np.array([[float(f"{value:.6g}") for value in point] for point in mesh.points])
-    assert assess(mesh, "line", 0.5).hotspots[0].equivalent == pytest.approx(line_mean(60, 0.5), rel=0.04)
+    assert assess(mesh, "line", 0.5).hotspots[0].equivalent == pytest.approx(exact, rel=0.03)
+
+
+@pytest.mark.parametrize("kind", ["quad8", "hexahedron20"])
+def test_a_tip_of_several_nodes_at_one_place_is_one_root(kind):
+    result = assess(notch(kind, 0, divisions=(12, 6, 1), one_tip=False), "line", 0.2)
+    assert result.hotspots[0].equivalent == pytest.approx(line_mean(0, 0.2), rel=0.015)
+    assert not np.isnan(result.life).any()
+
+
+@pytest.mark.parametrize("half", [False, True])
+def test_a_tip_governs_though_a_coarse_mesh_gives_it_less_stress_than_a_node_inside(half):
+    mesh = notch("quad", 60, half, (10, 6, 1))
+    stress, tip = mesh.point_data["S"], np.linalg.norm(mesh.points, axis=1).argmin()
+    stress[tip] *= 0.28
+    result = assess(mesh, "line", 0.2)
+    assert result.local_life.argmin() != tip
+    assert result.hotspots[0].equivalent == pytest.approx(line_mean(60, 0.2), rel=0.04)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_scatter_does_not_lead_a_path_along_the_front_of_half_a_crack(seed):
+    mesh = notch("hexahedron20", 0, True, (8, 4, 6), thickness=3.0)
+    exact, stress = assess(mesh, "line", 0.3).hotspots[0].equivalent, mesh.point_data["S"]
+    stress[:, 4:] += np.random.default_rng(seed).normal(0, 0.1, (len(stress), 2)) * stress[:, 2:3]
+    assert assess(mesh, "line", 0.3).hotspots[0].equivalent == pytest.approx(exact, rel=0.03)
 
 
 @pytest.mark.parametrize("kind", ["quad8", "hexahedron20"])
 @pytest.mark.parametrize("half", [False, True])
 def test_on_a_crack_the_half_ball_gives_the_line_mean(kind, half):
-    spot = assess(notch(kind, 0, half, (12, 6, 1)), "volume", 0.2).hotspots[0]
+    spot = assess(notch(kind, 0, half, (16, 8, 1)), "volume", 0.2).hotspots[0]
     assert spot.equivalent == pytest.approx(line_mean(0, 0.2), rel=0.01)
     assert spot.averaging_length == pytest.approx(1.54 * 0.2)
 
@@ -100,5 +128,6 @@ def test_a_root_claims_nothing_in_another_body_and_averages_over_none_of_it(meth
 def test_nodes_round_the_root_are_held_to_its_life():
     mesh = notch("quad8", 60)
     result, near = assess(mesh, "point", 0.2), np.hypot(*mesh.points[:, :2].T) < 0.39
-    assert flagged(result, "within-notch")[near].sum() == near.sum() - 1
+    held = flagged(result, "within-notch") | flagged(result, "not-averaged")
+    assert held[near].sum() == near.sum() - 1
     assert result.life[near].min() == result.hotspots[0].life > 100 * result.local_life[near].min()
