@@ -54,7 +54,7 @@ def looks_like_a_support(body: Body, node: int) -> bool:
     if surface.concave[near].any() or np.quantile(body.intensity[nodes], 0.75) > _PEAK * body.intensity[node]:
         return False
     tractions = np.einsum("nsij,nj->nsi", to_matrix(body.envelope[:, None] * body.states[nodes, :, :6]), normals)
-    loaded = np.linalg.norm(tractions, axis=(1, 2)) > _LOADED * body.intensity[nodes]
+    loaded = np.linalg.norm(tractions, axis=(1, 2)) > _LOADED * body.intensity[nodes] + 1e-6 * body.intensity[node]
     if loaded.mean() < _PLANE:
         return True
     shear = np.linalg.norm(np.cross(tractions, normals[:, None]), axis=(1, 2))[loaded] / body.intensity[nodes[loaded]]

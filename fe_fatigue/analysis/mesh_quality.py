@@ -12,6 +12,7 @@ from fe_fatigue.analysis.hotspot import MeshQuality
 from fe_fatigue.analysis.probe import Probe
 from fe_fatigue.core.units import Units
 from fe_fatigue.geometry.body import Body
+from fe_fatigue.geometry.rounding import last_figure
 from fe_fatigue.geometry.sampling import extents
 from fe_fatigue.model.cells import CELL_TYPES
 from fe_fatigue.model.tensors import to_matrix
@@ -26,7 +27,8 @@ _LOADED = 0.15  # A wall whose faces carry more traction than this, at every nod
 def quality(body: Body, node: int, probe: Probe, length: float, spread: float | None, units: Units) -> MeshQuality:
     """`length` is the averaging length, or 0."""
     size = drop = traction = None
-    faults, resolved = [], False
+    faults: list[str] = []
+    resolved = False
     if path := probe.path:
         cells = body.topology.cells[body.topology.starts[node] : body.topology.starts[node + 1]].astype(np.int64)
         order = 2 if all(CELL_TYPES[kind].parents for kind in body.mesh.cell_types[cells]) else 1  # Quadratic or not.
@@ -36,6 +38,11 @@ def quality(body: Body, node: int, probe: Probe, length: float, spread: float | 
         resolved = size <= order * length * _RESOLVED
         if drop and drop > order * _LEVEL:
             faults += _about_drop(drop, size, order, length, units)
+        if _blurred(body, node):
+            faults.append(
+                "The elements there are as small as the last figure of their coordinates. "
+                "Write the result in binary, or move the model nearer to the origin."
+            )
         traction = _traction(body, node, int(path.wall[0]))
         size /= units.factor("length")
     if traction and traction > _TRACTION and not resolved:
@@ -60,6 +67,15 @@ def _about_drop(drop: float, size: float, order: int, length: float, units: Unit
             f"deep{beside}. Make the elements there at most {wanted / factor:.2g} {unit} deep"
             + (", or quadratic." if order == 1 else ".")
         )
+
+
+def _blurred(body: Body, node: int) -> bool:
+    """Whether the node's coordinates were rounded to six figures, and its cells are hardly larger than the sixth."""
+    point = body.mesh.points[[node]]
+    figure = last_figure(point)[0]
+    figures = np.abs(point).max() / figure
+    rounded = abs(figures - round(figures)) < 1e-4
+    return bool(rounded and body.cell_sizes(np.array([node]))[0] < 1.5 * figure)
 
 
 def _traction(body: Body, node: int, wall: int) -> float | None:

@@ -239,7 +239,7 @@ def _locate(
                     cell, natural, gone = trial, found, ahead
                 elif ahead < 2 * rounding[path]:
                     gone, rate = ahead, zero
-                elif (trial == cell and excess < 0.5 and mesh.neighbours[cell, side] < 0) or stride < 1e-4 * goal:
+                elif (trial == cell and excess < 0.5 and mesh.neighbours[cell, side] < 0) or ahead - gone < 1e-4 * goal:
                     _load(mesh, cell, origin, terms)
                     reach[path], ahead = _exit(terms, mesh.kinds[cell], natural, direction, gone, ahead)
                     wall = _wall(mesh, usable, cell, origin, add(zero, ahead, direction), terms)

@@ -30,6 +30,7 @@ _SETTLED = 0.003  # Turning ends when a turn, in radians, times the change of st
 _MOST_TURNS, _WIDEST_TURN = 16, 0.6
 SAME_WAY = float(np.cos(np.radians(15)))
 _SWUNG = float(np.cos(np.radians(45)))  # In a solid, a path that turned so far may have strayed along the notch.
+_OPENED = 0.8  # Of the largest stress on a path. Less than this acts across one that lies on a notch's flank.
 _STUB = 0.1  # Of a face: a path that gets no farther says only that it started the wrong way.
 _PRODUCT = np.array([1, 1, 1, 2, 2, 2])  # The weights of the components in the scalar product of two tensors.
 
@@ -49,8 +50,10 @@ class _Trials(NamedTuple):
     place: Array  # Of the node, among those of the search.
     wall: Array
     level: Array  # (trials, samples): the stress along the path, over that at its start.
+    stress: Array  # (trials, 6): its mean.
     notch: Array  # Whether the wall is concave, or the stress falls as it does at a notch.
     bent: Array  # Whether another face pushed the path from its start.
+    sharp: Array  # Whether the stress fell to under half in the first quarter of the path, before it was turned.
 
     def take(self, rows: Array) -> "_Trials":
         return _Trials(self.routes.take(rows), *(each[rows] for each in self[1:]))
@@ -58,6 +61,9 @@ class _Trials(NamedTuple):
     def __or__(self, others: "_Trials") -> "_Trials":
         routes = Routes(*map(np.concatenate, zip(self.routes, others.routes, strict=True)))
         return _Trials(routes, *map(np.concatenate, zip(self[1:], others[1:], strict=True)))
+
+    def opening(self) -> Array:
+        return _opening(self.stress, self.routes.direction)
 
     def best(self) -> "_Trials":
         """At each node: a notch's path, and of those a whole one, before any other; and then the steepest fall."""
@@ -92,11 +98,14 @@ class Search:
         best, rough = trials.best(), self._any(place, surface.rough[wall])
         obstructed = ~rough & self._any(trials.place, trials.notch & (trials.bent | trials.routes.truncated))
         stub = best.routes.length < _STUB * np.minimum(self.length, surface.spacing[best.wall])
-        swung = best.notch & ((best.routes.direction * surface.inward[best.wall]).sum(axis=1) < _SWUNG)
+        swung = best.sharp & ((best.routes.direction * surface.inward[best.wall]).sum(axis=1) < _SWUNG)
         if len(lost := np.flatnonzero(rough | stub | swung & (self.body.mesh.dimension == 3))):
             again = self._from_fan(lost, best.wall[lost])
-            replaced = rough & np.isin(best.place, again.place)
-            best = (best.take(~replaced) | again).best()
+            # Of two paths that the stress opens, the one that it opens less runs less along the notch.
+            squarer = (again.opening() < best.take(again.place).opening()) & ~again.routes.truncated
+            opened = again.opening() > _OPENED * _opening(again.stress, np.zeros((len(again.place), 3)))
+            again = again.take(stub[again.place] | opened & (rough[again.place] | squarer))
+            best = (best.take(~np.isin(best.place, again.place)) | again).best()
 
         bisector = surface.inward[best.wall]
         turned_away = surface.folded[best.wall] & ((best.routes.direction * bisector).sum(axis=1) < SAME_WAY)
@@ -110,10 +119,10 @@ class Search:
     def _from_fan(self, place: Array, wall: Array) -> _Trials:
         """Starts along the direction that the stress opens most, of a fan that is square to the notch's edge."""
         body, nodes, length = self.body, self.nodes[place], self.length[place]
-        plane = body.surface.plane[wall] if body.mesh.dimension == 2 else along_ridge(body, nodes, length)
+        plane = body.surface.plane[wall] if body.mesh.dimension == 2 else along_ridge(body, nodes)
         rows, fan = open_directions(body, nodes, length, plane)
         _, mean = _stress_along(body, lay(body, nodes[rows], fan, length[rows], 4), self.ranges[place[rows]])
-        ranked = np.lexsort((-_opening(to_matrix(mean), fan), rows))
+        ranked = np.lexsort((-_opening(mean, fan), rows))
         rows, first = np.unique(rows[ranked], return_index=True)
         return self._try(place[rows], wall[rows], fan[ranked[first]], plane[rows])
 
@@ -122,10 +131,9 @@ class Search:
         bent, concave = (routes.direction * start).sum(axis=1) < SAME_WAY, self.body.surface.concave[wall]
         plane, turning = self.body.surface.plane[wall] if plane is None else plane, self.gradient | ~concave
         level, mean = _stress_along(self.body, routes, self.ranges[place])
-        notch = concave | _falls_as_at_a_notch(level)
+        sharp = level[:, self.intervals // 2] < 0.5
         _turn(self.body, routes, self.ranges[place], plane, turning, level, mean)
-        notch |= _falls_as_at_a_notch(level)
-        return _Trials(routes, place, wall, level, notch, bent)
+        return _Trials(routes, place, wall, level, mean, concave | sharp | _falls_as_at_a_notch(level), bent, sharp)
 
 
 def _turn(body: Body, routes: Routes, ranges: Array, plane: Array, turning: Array, level: Array, mean: Array) -> None:
@@ -154,9 +162,9 @@ def _turn(body: Body, routes: Routes, ranges: Array, plane: Array, turning: Arra
 
 
 def _opening(stress: Array, direction: Array) -> Array:
-    """The largest stress across the path, in tension or compression."""
+    """The largest stress across the path, in tension or compression. With no direction, the largest of all."""
     square_to = np.eye(3) - direction[:, :, None] * direction[:, None, :]
-    return np.abs(np.linalg.eigvalsh(np.nan_to_num(square_to @ stress @ square_to))).max(axis=1)
+    return np.abs(np.linalg.eigvalsh(np.nan_to_num(square_to @ to_matrix(stress) @ square_to))).max(axis=1)
 
 
 def _away_from_shear(stress: Array, direction: Array) -> Array:

@@ -26,7 +26,18 @@ def loaded_nodes(case: Case, own: Lives) -> Array:
 
 
 def notch_lives(case: Case, own: Lives, workers: Workers) -> Lives:
-    body, loaded = case.body, loaded_nodes(case, own)
+    loaded = loaded_nodes(case, own)
+    lives = _with_paths(case, own, loaded, workers)
+    if loaded.any():
+        # Averaging can take a sharp notch below nodes that seemed too lightly stressed to matter.
+        life, equivalent = lives.life[loaded].min(), lives.equivalent[loaded].max()
+        if (~loaded & (own.life <= life) & (own.equivalent > equivalent)).any():
+            return _with_paths(case, own, loaded | (own.equivalent > _STRESSED * equivalent), workers)
+    return lives
+
+
+def _with_paths(case: Case, own: Lives, loaded: Array, workers: Workers) -> Lives:
+    body = case.body
     found = Outcome(own.life.copy(), own.equivalent.copy(), own.status.copy(), own.peak.copy())
     found.status[~loaded & ~np.isnan(own.life)] |= np.uint16(Status.NOT_AVERAGED)
     source = np.arange(len(loaded))

@@ -32,9 +32,9 @@ def hold_to_roots(case: Case, own: Lives, loaded: Array, nodes: Array, reach: Re
     """
     mesh, source = case.body.topology, np.arange(len(loaded))
     severity, ceiling = _severities(case, own, loaded, nodes, reach)
-    # At a sharp notch a coarse mesh may give the tip less stress than the nodes inside, or those on its flanks.
-    _rank_below(mesh, severity, nodes[reach.steep], nodes)
+    # At a sharp notch a coarse mesh may give the tip less stress than the nodes on its flanks, or those inside.
     _rank_below(mesh, severity, nodes[reach.folded], nodes[reach.folded | reach.square])
+    _rank_below(mesh, severity, nodes[reach.steep], nodes)
     # After yielding, the stress peaks below a notch's wall. The wall takes its turn by that peak, and so comes first.
     turns = np.argsort(-np.where(reach.square, ceiling, severity[nodes]), kind="stable")
     root = flood(mesh, nodes[turns], reach.span[turns], ceiling[turns], severity, 1.0)

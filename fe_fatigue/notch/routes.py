@@ -11,8 +11,6 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.geometry.body import Body
-from fe_fatigue.geometry.locating import Located
-from fe_fatigue.geometry.sampling import interpolate
 from fe_fatigue.geometry.surface import unit
 
 FINE = 32  # Intervals along a path that crosses many cells.
@@ -104,32 +102,27 @@ def open_directions(body: Body, nodes: Array, length: Array, plane: Array) -> tu
     first = unit(np.cross(plane, np.eye(3)[np.abs(plane).argmin(axis=1)]))
     angles = np.linspace(0, 2 * np.pi, _FAN, endpoint=False)[:, None]
     trials = np.cos(angles) * first[:, None] + np.sin(angles) * np.cross(plane, first)[:, None]
-    fits = np.isinf(_rays(body, nodes, trials, length).reach).reshape(len(nodes), -1)
+    distances = np.repeat(length, _FAN)[:, None] * simpson(4)[0]
+    fits = np.isinf(body.locate(np.repeat(nodes, _FAN), trials.reshape(-1, 3), distances).reach).reshape(-1, _FAN)
     middle = unit((trials * fits[:, :, None]).sum(axis=1))
     rows, columns = np.nonzero(fits & ((trials * middle[:, None]).sum(axis=2) > 0.5))
     return rows, trials[rows, columns]
 
 
-def along_ridge(body: Body, nodes: Array, length: Array) -> Array:
-    """The line through each node along which the stress stays highest, as it does along a notch's edge."""
-    trials = _all_round()
-    located = _rays(body, nodes, np.broadcast_to(trials, (len(nodes), *trials.shape)), length)
-    starts = np.repeat(nodes, len(trials))
-    stress = interpolate(body.topology, body.intensity[:, None], starts, located.cells, located.natural)[:, -1, 0]
-    stress = np.where(np.isinf(located.reach), stress, 0.0).reshape(len(nodes), -1)
-    weights = np.nan_to_num(stress / stress.max(axis=1, keepdims=True)) ** 8
-    return np.linalg.eigh(np.einsum("nt,ti,tj->nij", weights, trials, trials))[1][:, :, -1]
+def along_ridge(body: Body, nodes: Array) -> Array:
+    """The line near each node along which the stress stays highest, as it does along a notch's edge.
 
+    It is the long axis of the nodes within two cells, weighted by a high power of their stress.
+    """
+    from scipy.sparse import csr_array
 
-def _rays(body: Body, nodes: Array, directions: Array, length: Array) -> Located:
-    """`directions` is (nodes, rays, 3)."""
-    count = directions.shape[1]
-    distances = np.repeat(length, count)[:, None] * simpson(4)[0]
-    return body.locate(np.repeat(nodes, count), directions.reshape(-1, 3), distances)
-
-
-@cache
-def _all_round(count: int = 64) -> Array:
-    """Directions spread evenly over the sphere, on Fibonacci's spiral."""
-    height, angle = 1 - (2 * np.arange(count) + 1) / count, np.pi * (3 - np.sqrt(5)) * np.arange(count)
-    return np.column_stack([np.sqrt(1 - height**2) * np.cos(angle), np.sqrt(1 - height**2) * np.sin(angle), height])
+    mesh, cells = body.topology, len(body.topology.kinds)
+    cells_at = csr_array((np.ones(len(mesh.cells), bool), mesh.cells, mesh.starts), (len(mesh.points), cells))
+    nodes_of = csr_array((np.ones(len(mesh.cells), bool), mesh.connectivity, mesh.offsets), (cells, len(mesh.points)))
+    near = cells_at[nodes] @ nodes_of @ cells_at @ nodes_of
+    firsts, place = near.indptr[:-1], np.repeat(np.arange(len(nodes)), np.diff(near.indptr))
+    stress, points = np.nan_to_num(body.intensity[near.indices]), mesh.points[near.indices]
+    weights = np.nan_to_num(stress / np.maximum.reduceat(stress, firsts)[place])[:, None] ** 8
+    middle = np.nan_to_num(np.add.reduceat(weights * points, firsts) / np.add.reduceat(weights, firsts))
+    offsets = points - middle[place]
+    return np.linalg.eigh(np.add.reduceat((weights * offsets)[:, :, None] * offsets[:, None], firsts))[1][:, :, -1]

@@ -23,7 +23,7 @@ class Reach(NamedTuple):
 
     span: Array
     hump: Array
-    square: Array  # Whether its path leaves a notch's wall along the normal.
+    square: Array  # Whether its path is whole, and leaves a notch's wall along the normal.
     folded: Array  # This and the next are those of that wall.
     spacing: Array
     obstructed: Array  # This and the next are as in `Directions`.
@@ -100,6 +100,7 @@ def _alike(case: Case, nodes: Array, scale: Array, count: int) -> tuple[Outcome,
     span, hump = np.array([each.span for each in results]), np.array([each.hump for each in results])
     surface, wall = case.body.surface, paths.wall
     square = surface.concave[wall] & ((surface.inward[wall] * paths.routes.direction).sum(axis=1) > SAME_WAY)
+    square &= ~paths.routes.truncated
     about_path = square, surface.folded[wall], surface.spacing[wall], paths.obstructed, paths.steep
     reach = Reach(span[leading], hump[leading], *about_path)
     return blended(outcomes, shares[used]), reach

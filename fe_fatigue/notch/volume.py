@@ -30,7 +30,8 @@ def half_ball(
     starts, distances = np.repeat(nodes, len(rays)), np.repeat(radius, len(rays))[:, None] * np.append(0.0, depths)
     located = body.locate(starts, (rays @ axes).reshape(-1, 3), distances)
     states = body.sample(starts, located.cells, located.natural)[:, 1:].reshape(len(nodes), -1, *body.states.shape[1:])
-    weights = (located.cells[:, 1:] >= 0).reshape(len(nodes), -1) * weights.ravel()
+    inside = (located.cells >= 0) & (distances <= located.reach[:, None])
+    weights = inside[:, 1:].reshape(len(nodes), -1) * weights.ravel()
     weights = np.column_stack([~weights.any(axis=1), weights])
     return np.concatenate([body.states[nodes, None], states], axis=1), weights / weights.sum(axis=1, keepdims=True)
 

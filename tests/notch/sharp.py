@@ -52,7 +52,9 @@ def notch(kind, opening, half=False, divisions=(14, 6, 2), sliding=0.0, thicknes
         xy=(radial - hoop) * sin * cos + shear * (cos**2 - sin**2),
         zz=0.3 * (radial + hoop),
     )
-    stress *= np.maximum(radius, radii[1] / 16)[:, None] ** (exponent(opening) - 1)  # The tip's is from a little way out.
+    stress *= np.maximum(radius, radii[1] / 16)[:, None] ** (
+        exponent(opening) - 1
+    )  # The tip's is from a little way out.
     if one_tip:
         tips = np.flatnonzero((u == 0) & (v == 0))
         cells = np.where(u[cells] == 0, tips[np.searchsorted(w[tips], w[cells])], cells)

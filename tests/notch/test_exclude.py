@@ -80,12 +80,18 @@ def test_a_region_that_misses_or_takes_everything_is_refused(keys, message):
 
 @pytest.mark.parametrize("method", ["none", "line"])
 def test_a_point_load_is_named_and_a_notch_or_a_bent_beam_is_not(method):
-    def flamant(x, y, z):
-        return 400 * np.maximum(y, 0.02) ** 3 / np.maximum((x - 5) ** 2 + y**2, 0.02**2) ** 2
+    def flamant(across, down):
+        """Radial from a line load at x = 5, whose own node has the stress of a little way down."""
+
+        def stress(x, y, z):
+            x, y = x - 5, np.where(np.hypot(x - 5, y) < 0.01, 0.1, y)
+            return -100 * y * x**across * y**down / (x * x + y * y) ** 2
+
+        return stress
 
     beam = block("quad", (60, 16))
     for mesh, named in (
-        (loaded(beam, yy=flamant), True),
+        (loaded(beam, xx=flamant(2, 0), xy=flamant(1, 1), yy=flamant(0, 2)), True),
         (loaded(beam, xx=lambda x, y, z: 300 * y - 600), False),
         (kirsch(), False),
     ):

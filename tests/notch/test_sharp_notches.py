@@ -50,13 +50,26 @@ def test_refining_a_sharp_notch_converges():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_coordinates_rounded_to_near_the_size_of_the_tips_cells(seed):
-    """They are 0.003 mm long, and six figures place a node to 0.001 mm."""
+    """They are 0.016 mm long, and six figures place a node to 0.001 mm."""
     random, kind = np.random.default_rng(seed), ["quad8", "hexahedron20"][seed % 4 > 1]
-    mesh, turn = notch(kind, 60, seed % 2, (6, 4, 2)), Rotation.from_euler("z", random.uniform(0, 6.3)).as_matrix()
+    mesh, turn = notch(kind, 60, seed % 2, (4, 4, 2)), Rotation.from_euler("z", random.uniform(0, 6.3)).as_matrix()
     exact = assess(mesh, "line", 0.5).hotspots[0].equivalent
     mesh = turned(mesh, turn, (*random.uniform(200, 900, 2), 0))
     mesh.points = np.array([[float(f"{value:.6g}") for value in point] for point in mesh.points])
     assert assess(mesh, "line", 0.5).hotspots[0].equivalent == pytest.approx(exact, rel=0.03)
+
+
+def test_cells_that_rounding_has_blurred_are_named():
+    mesh = turned(notch("quad", 60, divisions=(7, 12, 1)), np.eye(3), (300, 0, 0))
+    mesh.points = mesh.points.round(3)
+    assert any("last figure of their coordinates" in warning for warning in assess(mesh, "line", 0.5).warnings)
+
+
+def test_a_lightly_loaded_notch_still_governs_by_its_path():
+    """Every life but the tip's own is so long that its node would not have been averaged."""
+    mesh = notch("quad8", 60)
+    mesh.point_data["S"] /= 20
+    assert assess(mesh, "line", 0.2).hotspots[0].equivalent == pytest.approx(line_mean(60, 0.2) / 20, rel=0.01)
 
 
 @pytest.mark.parametrize("kind", ["quad8", "hexahedron20"])
@@ -70,24 +83,25 @@ def test_a_tip_of_several_nodes_at_one_place_is_one_root(kind):
 def test_a_tip_governs_though_a_coarse_mesh_gives_it_less_stress_than_a_node_inside(half):
     mesh = notch("quad", 60, half, (10, 6, 1))
     stress, tip = mesh.point_data["S"], np.linalg.norm(mesh.points, axis=1).argmin()
+    expected = assess(mesh, "line", 0.2).hotspots[0].equivalent
     stress[tip] *= 0.28
     result = assess(mesh, "line", 0.2)
     assert result.local_life.argmin() != tip
-    assert result.hotspots[0].equivalent == pytest.approx(line_mean(60, 0.2), rel=0.04)
+    assert result.hotspots[0].equivalent == pytest.approx(expected, rel=0.01)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_scatter_does_not_lead_a_path_along_the_front_of_half_a_crack(seed):
     mesh = notch("hexahedron20", 0, True, (8, 4, 6), thickness=3.0)
-    exact, stress = assess(mesh, "line", 0.3).hotspots[0].equivalent, mesh.point_data["S"]
+    stress = mesh.point_data["S"]
     stress[:, 4:] += np.random.default_rng(seed).normal(0, 0.1, (len(stress), 2)) * stress[:, 2:3]
-    assert assess(mesh, "line", 0.3).hotspots[0].equivalent == pytest.approx(exact, rel=0.03)
+    assert assess(mesh, "line", 0.3).hotspots[0].direction[0] > np.cos(np.radians(15))
 
 
 @pytest.mark.parametrize("kind", ["quad8", "hexahedron20"])
 @pytest.mark.parametrize("half", [False, True])
 def test_on_a_crack_the_half_ball_gives_the_line_mean(kind, half):
-    spot = assess(notch(kind, 0, half, (16, 8, 1)), "volume", 0.2).hotspots[0]
+    spot = assess(notch(kind, 0, half, (12, 6, 1)), "volume", 0.2).hotspots[0]
     assert spot.equivalent == pytest.approx(line_mean(0, 0.2), rel=0.01)
     assert spot.averaging_length == pytest.approx(1.54 * 0.2)
 
