@@ -120,7 +120,7 @@ def _notes(part: Solved) -> list[str]:
 def _doubts(part: Solved) -> list[str]:
     """What casts doubt on all of a zone's lives, and not on one hot spot's."""
     fields = part.zone.fields
-    return [*checks.failed_physics(fields, part.case), *checks.about_varying_distance(part.case, fields.model.units)]
+    return list(checks.failed_physics(fields, part.case))
 
 
 def _by_region(warnings: Mapping[Solved, Iterable[str]]) -> Iterator[str]:

@@ -16,7 +16,6 @@ from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.life.temperature import outside
 from fe_fatigue.model.mesh import Mesh
 from fe_fatigue.notch.case import Case
-from fe_fatigue.notch.distance import LIVES
 
 _LEAST_DISTANCE = 0.004  # mm. A real one, taken a thousand times too small, falls below it.
 _ADVICE = {
@@ -51,20 +50,6 @@ def failed_physics(fields: Fields, case: Case) -> Iterator[str]:
             )
 
 
-def about_varying_distance(case: Case, units: Units) -> Iterator[str]:
-    """A history is averaged over one L, that of its largest cycle. If L falls with life, the rest need a shorter."""
-    falling = [each for each in case.distances if each and each.exponent < 0]
-    if not falling or case.evaluators[0].load.single_cycle or case.notch.method == "effective-distance":
-        return
-    shortest = min(each.coefficient * LIVES[1] ** each.exponent for each in falling) / units.factor("length")
-    yield (
-        "The critical distance falls with life, but every cycle of this loading is averaged over the distance of "
-        "the largest. If smaller cycles do much of the damage, the life can be over ten times too long. For a life "
-        f"on the safe side, set `critical_distance` = {shortest:.3g} under [notch], with no exponent: that is its "
-        "least value."
-    )
-
-
 def about_survival(survival: float | None, case: Case) -> Iterator[str]:
     if survival is None or survival == 0.5:
         return
@@ -97,7 +82,6 @@ def about_inputs(case: Case, lives: Lives, units: Units) -> Iterator[str]:
 def about_zone(case: Case, units: Units) -> Iterator[str]:
     yield from _about_size(case, units)
     yield from _about_distance(case, units)
-    yield from about_varying_distance(case, units)
     yield from _about_temperature(case)
     body = case.body
     if body.mesh.dimension:

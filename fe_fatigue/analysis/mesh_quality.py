@@ -38,13 +38,13 @@ def quality(body: Body, node: int, probe: Probe, length: float, spread: float | 
         resolved = size <= order * length * _RESOLVED
         if drop and drop > order * _LEVEL:
             faults += _about_drop(drop, size, order, length, units)
-        if _blurred(body, node):
-            faults.append(
-                "The elements there are as small as the last figure of their coordinates. "
-                "Write the result in binary, or move the model nearer to the origin."
-            )
         traction = _traction(body, node, int(path.wall[0]))
         size /= units.factor("length")
+    if _blurred(body, node):
+        faults.append(
+            "The elements there are as small as the last figure of their coordinates. "
+            "Write the result in binary, or move the model nearer to the origin."
+        )
     if traction and traction > _TRACTION and not resolved:
         faults.append(
             f"The surface carries a traction of {traction:.0%} of the stress. Unless it is loaded there, "

@@ -27,7 +27,7 @@ def joined(body: Body, continuous: Iterable[Array]) -> tuple[Body, bool]:
     `continuous` has nodal fields, such as the displacement, that may be continuous between elements.
     """
     mesh, nodes = body.mesh, np.flatnonzero(body.mesh.used & ~np.isnan(body.intensity))
-    keys = (mesh.points[nodes] - mesh.points[nodes[0]]).astype(np.float32) @ np.array([1.0, np.e, np.pi])
+    keys = (mesh.points[nodes] - mesh.points[nodes[0]]).astype(np.float32) @ np.sqrt([1.0, 2.0, 3.0])
     _, place, counts = np.unique(keys, return_inverse=True, return_counts=True)
     if len(counts) == len(nodes):
         return body, True

@@ -157,7 +157,7 @@ def _corners(mesh: Topology, cells: Array, sides: Array) -> _Corners:
 
 @compiled
 def _duals_on_face(mesh: Topology, cell: int, side: int, local: int) -> Matrix:
-    """At the node, unless the cell is pinched there, as a quarter-point or collapsed one is: then at the face's middle."""
+    """At the node; or at the face's middle where the cell is pinched, as a quarter-point or collapsed one is."""
     kind, nodes = mesh.kinds[cell], mesh.connectivity[mesh.offsets[cell] : mesh.offsets[cell + 1]]
     at_node = duals_at(mesh.points, nodes, kind, AT_NODES[kind, local])
     at_middle = duals_at(mesh.points, nodes, kind, AT_FACES[kind, side])

@@ -12,7 +12,6 @@ from fe_fatigue.geometry.body import Body
 from fe_fatigue.geometry.sampling import extents
 from fe_fatigue.life.evaluator import Evaluator, Outcome, Worst
 from fe_fatigue.notch import volume
-from fe_fatigue.notch.distance import LIVES, Distance
 from fe_fatigue.notch.routes import FINE, Routes, lay, simpson
 
 _HUMP = 3.0  # Times the surface value: the most to which yielding can raise the stress below it.
@@ -133,29 +132,3 @@ def _hump(samples: Array, values: Array) -> Array:
     highest = values[rows, top]
     humped = (highest > np.maximum(values[:, 0], values[:, -1]) * (1 + 1e-6)) & (highest < _HUMP * values[:, 0])
     return np.where(humped[:, None, None], samples[rows, top], np.nan)
-
-
-def with_distance(paths: Paths, evaluator: Evaluator, method: str, distance: Distance, fixed: Array) -> Averaged:
-    """The average over 2L, or over the `fixed` span where that is not NaN."""
-
-    def at(log_life: Array | float) -> Averaged:
-        span = 2 * distance.coefficient * np.exp(distance.exponent * log_life)
-        return paths.average(evaluator, method, np.where(np.isnan(fixed), span, fixed))
-
-    def miss(log_life: Array) -> Array:
-        return np.log(np.clip(evaluator.method.curve.life(at(log_life).outcome.equivalent), *LIVES)) - log_life
-
-    if not distance.exponent:
-        return at(0.0)
-    # The life that sets L must be the life that L gives: regula falsi, with Illinois's halving.
-    a, b = (np.full(len(fixed), np.log(life)) for life in LIVES)
-    miss_a, miss_b = miss(a), miss(b)
-    for _ in range(40):
-        done = np.abs(miss_b) < 1e-9
-        if done.all():
-            break
-        trial = np.where(done, b, b - miss_b * (b - a) / (miss_b - miss_a))
-        missed = miss(trial)
-        crossed = missed * miss_b < 0
-        a, miss_a, b, miss_b = np.where(crossed, b, a), np.where(crossed, miss_b, miss_a / 2), trial, missed
-    return at(b)

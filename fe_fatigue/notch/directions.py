@@ -8,9 +8,9 @@
 
 Away from any notch there is no bisector to follow, and a `gradient` path starts down the steepest slope of the stress.
 
-The normal may be no guide: the cells may be too small for their rounded coordinates, the path may end as a stub, or in a
-solid it may turn so far that it strays along the notch. Then a fan of directions is tried, square to the notch's edge,
-and the path starts again along the one that the stress opens most.
+The normal may be no guide: the cells may be too small for their rounded coordinates, the path may end as a stub, or in
+a solid it may turn so far that it strays along the notch. Then a fan of directions is tried, square to the notch's
+edge, and the path starts again along the one that the stress opens most.
 
 All of this reads the range of stress in the node's most damaging cycle, and none of it the criterion.
 """
@@ -84,6 +84,18 @@ class Search:
     gradient: bool  # Otherwise a notch's normal is not turned, and a plain wall's normal is the start.
 
     def directions(self) -> Directions:
+        surface, trials = self.body.surface, self._from_walls()
+        rough = self._any(trials.place, surface.rough[trials.wall])
+        obstructed = ~rough & self._any(trials.place, trials.notch & (trials.bent | trials.routes.truncated))
+        best = self._mended(trials.best(), rough)
+
+        bisector = surface.inward[best.wall]
+        turned_away = surface.folded[best.wall] & ((best.routes.direction * bisector).sum(axis=1) < SAME_WAY)
+        steep = _falls_as_at_a_notch(best.level)
+        return Directions(best.routes, best.wall, bisector * turned_away[:, None], obstructed, steep)
+
+    def _from_walls(self) -> _Trials:
+        """A path from each free wall of each node."""
         surface = self.body.surface
         wall, place = surface.free_walls(self.nodes)
         plain = self.gradient & ~self._any(place, surface.concave[wall])[place]
@@ -94,23 +106,22 @@ class Search:
         # Half of a sharp notch has no concave wall, and its steepest slope leads to the unloaded flank.
         if (astray := plain & self._any(place, trials.notch | trials.routes.truncated)[place]).any():
             trials = trials.take(~astray) | self._try(place[astray], wall[astray], surface.inward[wall[astray]])
+        return trials
 
-        best, rough = trials.best(), self._any(place, surface.rough[wall])
-        obstructed = ~rough & self._any(trials.place, trials.notch & (trials.bent | trials.routes.truncated))
+    def _mended(self, best: _Trials, rough: Array) -> _Trials:
+        """With a path from the fan, at the nodes whose normal was no guide."""
+        surface = self.body.surface
         stub = best.routes.length < _STUB * np.minimum(self.length, surface.spacing[best.wall])
         swung = best.sharp & ((best.routes.direction * surface.inward[best.wall]).sum(axis=1) < _SWUNG)
-        if len(lost := np.flatnonzero(rough | stub | swung & (self.body.mesh.dimension == 3))):
-            again = self._from_fan(lost, best.wall[lost])
-            # Of two paths that the stress opens, the one that it opens less runs less along the notch.
-            squarer = (again.opening() < best.take(again.place).opening()) & ~again.routes.truncated
-            opened = again.opening() > _OPENED * _opening(again.stress, np.zeros((len(again.place), 3)))
-            again = again.take(stub[again.place] | opened & (rough[again.place] | squarer))
-            best = (best.take(~np.isin(best.place, again.place)) | again).best()
-
-        bisector = surface.inward[best.wall]
-        turned_away = surface.folded[best.wall] & ((best.routes.direction * bisector).sum(axis=1) < SAME_WAY)
-        steep = _falls_as_at_a_notch(best.level)
-        return Directions(best.routes, best.wall, bisector * turned_away[:, None], obstructed, steep)
+        lost = np.flatnonzero(rough | stub | swung & (self.body.mesh.dimension == 3))
+        if not len(lost):
+            return best
+        again = self._from_fan(lost, best.wall[lost])
+        opened = again.opening() > _OPENED * _opening(again.stress, np.zeros((len(again.place), 3)))
+        # Of two paths that the stress opens, the one that it opens less runs less along the notch.
+        squarer = (again.opening() < best.take(again.place).opening()) & ~again.routes.truncated
+        again = again.take(stub[again.place] | opened & (rough[again.place] | squarer))
+        return (best.take(~np.isin(best.place, again.place)) | again).best()
 
     def _any(self, place: Array, condition: Array) -> Array:
         """For each node, whether the condition holds for any of its rows."""
@@ -139,7 +150,7 @@ class Search:
 def _turn(body: Body, routes: Routes, ranges: Array, plane: Array, turning: Array, level: Array, mean: Array) -> None:
     """Turns the routes until they carry no shear. They, and their `level` and `mean` of stress, change in place.
 
-    Each keeps to the plane of its first turn. A path along a notch's edge has no shear either, and it would drift there.
+    Each keeps to the plane of its first turn. Otherwise it could drift along a notch's edge, which has no shear either.
     """
     rows, plane = np.flatnonzero(turning), plane.copy()
     for _ in range(_MOST_TURNS):
@@ -200,7 +211,7 @@ def _in_plane(vectors: Array, plane: Array) -> Array:
 def _stress_along(body: Body, routes: Routes, ranges: Array) -> tuple[Array, Array]:
     """The level (paths, samples), and the mean tensor (paths, 6).
 
-    The level is a sample's part along the tensor at the path's start, over that tensor. It is linear where the field is.
+    The level is a sample's projection on the tensor at the path's start, so it is 1 there.
     """
     stress = np.einsum("psij,pi->psj", body.sample(routes.nodes, routes.cells, routes.natural)[..., :6], ranges)
     products = np.einsum("psi,pi->ps", stress, _PRODUCT * stress[:, 0])

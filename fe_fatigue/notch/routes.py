@@ -97,7 +97,7 @@ def _eased(body: Body, nodes: Array, direction: Array, length: Array, reach: Arr
 def open_directions(body: Body, nodes: Array, length: Array, plane: Array) -> tuple[Array, Array]:
     """Directions that stay in the body for the length, within 60 degrees of the middle of all that do.
 
-    They are square to the `plane` normal of each node. Returns each one's position among the `nodes`, and the directions.
+    They are square to each node's `plane` normal. Returns their nodes' positions among `nodes`, and the directions.
     """
     first = unit(np.cross(plane, np.eye(3)[np.abs(plane).argmin(axis=1)]))
     angles = np.linspace(0, 2 * np.pi, _FAN, endpoint=False)[:, None]

@@ -9,11 +9,12 @@ from fe_fatigue.core.parallel import slices
 from fe_fatigue.core.status import Status
 from fe_fatigue.life.evaluator import Outcome
 from fe_fatigue.life.nodal_lives import blended
-from fe_fatigue.notch.averaging import Averaged, Paths, with_distance
+from fe_fatigue.notch.averaging import Averaged, Paths
 from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.directions import SAME_WAY, Search
 from fe_fatigue.notch.distance import Distance
 from fe_fatigue.notch.routes import FINE, intervals_for
+from fe_fatigue.notch.varying_distance import with_distance
 
 _AGREEING = 0.05  # Two paths whose equivalents differ by less than this share leave no doubt.
 

@@ -51,7 +51,7 @@ def test_excluded_nodes_cannot_govern_and_look_excluded_in_every_file(tmp_path):
     summary, grid = json.loads((tmp_path / "out/summary.json").read_text()), meshio.read(tmp_path / "out/life.vtu")
     assert (summary["excluded"], summary["not_assessed"]) == (held.sum(), 0)
     assert all(np.isnan(grid.point_data[name][held]).all() for name in ("life", "local_life", "damage", "load_factor"))
-    assert "name = grip, sphere = center = [0, 24, 0], radius = 9" in (tmp_path / "out/report.html").read_text("utf-8")
+    assert "grip, sphere = {center = [0, 24, 0], radius = 9}" in (tmp_path / "out/report.html").read_text("utf-8")
     assert ff.Result.open(tmp_path / "out").passed
 
 

@@ -6,12 +6,11 @@ from pathlib import Path
 
 import meshio
 import pytest
-from scipy.optimize import brentq
 
 import fe_fatigue as ff
 from fe_fatigue.api.front import behind
 from fe_fatigue.model.tensors import hooke
-from tests.models import assess, basquin, kirsch, kirsch_mean
+from tests.models import kirsch
 from tests.readers.test_physics import read, thick_tube
 from tests.verdict.parts import STEEL
 from tests.verdict.test_command import STRAIN_LIFE
@@ -61,24 +60,6 @@ def test_the_report_and_the_table_show_the_median_beside_the_tests(job, cli):
     assert "(median 132,000, +558%)" in cli("compare", job, *margin).out
     cli("run", job, *margin, "--no-pictures", "-o", "out")
     assert '>132,000</td><td class="n">6.58<' in Path("out/report.html").read_text("utf-8")
-
-
-def test_a_history_under_a_distance_that_falls_with_life_is_in_doubt_and_the_remedy_is_safe():
-    plate, blocks = ff.read(kirsch("quad8", (48, 6))), {1.3: 1, 0.5: 1e6}
-    material = ff.material("GH4169", 650, critical_distance=20, critical_distance_exponent=-0.34)
-    loading = ff.Loading(blocks=[{"ratio": -1, "scale": scale, "count": count} for scale, count in blocks.items()])
-
-    def alone(scale):
-        return brentq(lambda life: basquin(scale * kirsch_mean(2 * 20 * life**-0.34)) - life, 1, 1e8)
-
-    miner = 1 / sum(count / alone(scale) for scale, count in blocks.items())
-    result = assess(plate, "line", material=material, loading=loading)
-    (warning,) = [text for text in result.warnings if "falls with life" in text]
-    assert behind(result).doubts == [warning]
-    fixed = float(re.search(r"`critical_distance` = ([\d.]+)", warning)[1])
-    remedied = assess(plate, "line", fixed, material=material, loading=loading)
-    assert miner / 3 < remedied.min_life < miner
-    assert not behind(remedied).doubts and not behind(assess(plate, "line", material=material)).doubts
 
 
 @pytest.mark.parametrize(
