@@ -52,8 +52,8 @@ def turning(axes):
     arc = {"arrowstyle": "->", "color": GREY, "connectionstyle": "arc3,rad=-0.3"}
     axes.annotate("", toward(6, 1.6), toward(70, 1.6), arrowprops=arc)
     axes.text(0.5, 2.15, "1. along the wall's normal", ha="center")
-    axes.text(1.3, -0.45, "2. until it has no shear", color=RED, ha="center")
-    axes.text(1.3, -1, "(on the plane of symmetry)", ha="center", color=GREY)
+    axes.text(0.8, -0.45, "2. until it has no shear", color=RED, ha="center")
+    axes.text(0.8, -1, "(on the plane of symmetry)", ha="center", color=GREY)
 
 
 def reading(axes):

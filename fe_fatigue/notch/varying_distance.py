@@ -14,7 +14,7 @@ from fe_fatigue.life.evaluator import Evaluator
 from fe_fatigue.notch.averaging import Averaged, Paths
 from fe_fatigue.notch.distance import LIVES, Distance
 
-_LADDER = np.linspace(*np.log(LIVES), 25)  # Logs of the lives whose distances a history is tried at.
+_LADDER = np.log(np.geomspace(*LIVES, 25))  # Logs of the lives whose distances a history is tried at.
 _CLOSE = 1.03  # A life that is longer than the one sought by more than this has jumped past a fatigue limit.
 
 AtLife = Callable[[Array | float], Averaged]  # The average over the distance that belongs to the log of a life.
