@@ -35,7 +35,7 @@ def probes(case: Case, node: int, averaged: bool) -> list[Probe]:
         worst = evaluator.cycle(evaluator.pairs(states)) if single else evaluator.count(states).worst
         path = started
         if started and averaged:
-            outcome, states, lengths, direction, _, _ = assess(case, index, started)
+            outcome, states, lengths, direction, _, _ = assess(case, [index], started)[0]
             path, length = started.along(direction), float(lengths[0])
         else:
             length, outcome = 0.0, evaluator(states)

@@ -20,8 +20,10 @@ from fe_fatigue.core.parallel import Workers
 from fe_fatigue.core.status import Status
 from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.notch.case import Case
+from fe_fatigue.notch.known_directions import KnownDirections
 
 _VALUES = ("life", "local_life", "equivalent", "peak")
+Known = dict[tuple[Zone, int], KnownDirections]  # By the columns of the states, since strain makes another body.
 
 
 class Own(NamedTuple):
@@ -51,15 +53,21 @@ class Solved:
         return not np.isnan(self.own.lives.life).all()
 
 
-def solve(zones: Sequence[Zone], criterion: str | None, workers: Workers) -> list[Solved]:
-    """Every zone is checked before any is worked on. Those that the job wholly excludes are left out."""
+def solve(zones: Sequence[Zone], criterion: str | None, workers: Workers, known: Known | None = None) -> list[Solved]:
+    """Every zone is checked before any is worked on. Those that the job wholly excludes are left out.
+
+    `known` keeps the paths' directions from one call to the next.
+    """
     zones = [zone for zone in zones if _is_wanted(zone)] or zones
     criterion, notes = chosen_criterion(criterion, [zone.material for zone in zones])
     prepared = []
     for zone in zones:
         with naming_region(zone.material_region):
             fatigue = zone.fatigue.model_copy(update={"criterion": criterion})
-            prepared.append(prepare(zone.fields, zone.material, fatigue, zone.notch))
+            case, warnings = prepare(zone.fields, zone.material, fatigue, zone.notch)
+        if known is not None:
+            case = replace(case, known=known.setdefault((zone, case.body.states.shape[2]), KnownDirections()))
+        prepared.append((case, warnings))
     solved = [
         Solved(zone, *all_lives(case, workers), zone.nodes, notes + warnings)
         for zone, (case, warnings) in zip(zones, prepared, strict=True)

@@ -64,7 +64,11 @@ class Body:
         return mask if self.original is None else np.bincount(self.original, mask, len(mask)) > 0
 
     def cell_sizes(self, nodes: Array) -> Array:
-        return sampling.shortest_edges(self.topology, nodes)
+        return self._shortest_edges[nodes]
+
+    @cached_property
+    def _shortest_edges(self) -> Array:
+        return sampling.shortest_edges(self.topology)
 
     def gradients(self, nodes: Array) -> Array:
         """(nodes, 3, steps, columns)"""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, inner
 from fe_fatigue.model.cells import CELL_TYPES, CellType
 
 MOST_NODES = 27
@@ -47,27 +47,27 @@ AT_FACES = _table(
 )
 
 
-@compiled
+@inner
 def dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@compiled
+@inner
 def cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@compiled
+@inner
 def add(a: Vector, factor: float, b: Vector) -> Vector:
     return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
 
 
-@compiled
+@inner
 def row(array: Array, index: int) -> Vector:
     return array[index, 0], array[index, 1], array[index, 2]
 
 
-@compiled
+@inner
 def duals(a: Vector, b: Vector, c: Vector, dimension: int) -> Matrix:
     """The gradients of the natural coordinates, from the tangents along them. A plane cell's third is zero."""
     zero = (0.0, 0.0, 0.0)
@@ -77,7 +77,7 @@ def duals(a: Vector, b: Vector, c: Vector, dimension: int) -> Matrix:
     return add(zero, over, cross(b, third)), add(zero, over, cross(third, a)), add(zero, over * (dimension - 2), across)
 
 
-@compiled
+@inner
 def duals_at(points: Array, nodes: Array, kind: int, derivatives: Array) -> Matrix:
     """`duals` in the cell that has these `nodes`, at the point where its shape functions have these `derivatives`."""
     a = b = c = (0.0, 0.0, 0.0)
@@ -90,7 +90,7 @@ def duals_at(points: Array, nodes: Array, kind: int, derivatives: Array) -> Matr
     return duals(a, b, c, DIMENSION[kind])
 
 
-@compiled
+@inner
 def face_normal(gradients: Matrix, kind: int, face: int) -> Vector:
     """Outward, and of any length, from the gradients of the natural coordinates."""
     (r, s, t), zero = gradients, (0.0, 0.0, 0.0)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled, inner
 from fe_fatigue.geometry.cell_mapping import (
     CENTRE,
     CORNERS,
@@ -44,7 +44,7 @@ def locate(mesh: Topology, usable: Array, nodes: Array, directions: Array, dista
     return Located(*_locate(mesh, usable, nodes, directions, distances, last_figure(mesh.points[nodes])))
 
 
-@compiled
+@inner
 def _load(mesh: Topology, cell: int, origin: Vector, terms: Array) -> None:
     """Put the cell's position into `terms`: row 9i + 3j + k multiplies r^i s^j t^k, and the last names the cell."""
     if terms[-1, 0] != cell:
@@ -59,14 +59,14 @@ def _load(mesh: Topology, cell: int, origin: Vector, terms: Array) -> None:
                 terms[term, 2] += factor * z
 
 
-@compiled
+@inner
 def _parabola(constant: Vector, linear: Vector, square: Vector, x: float) -> tuple[Vector, Vector]:
     """Its value and slope."""
     inner = add(linear, x, square)
     return add(constant, x, inner), add(inner, x, square)
 
 
-@compiled
+@inner
 def _surface(terms: Array, first: int, s: float, t: float) -> tuple[Vector, Vector, Vector]:
     """The value of nine terms, and its slopes with s and t."""
     a, slope_a = _parabola(row(terms, first), row(terms, first + 1), row(terms, first + 2), t)
@@ -76,13 +76,13 @@ def _surface(terms: Array, first: int, s: float, t: float) -> tuple[Vector, Vect
     return value, with_s, _parabola(slope_a, slope_b, slope_c, s)[0]
 
 
-@compiled
+@inner
 def _beyond(kind: int, face: int, natural: Vector) -> float:
     normal = PLANES[kind, face, 0], PLANES[kind, face, 1], PLANES[kind, face, 2]
     return dot(normal, natural) - PLANES[kind, face, 3]
 
 
-@compiled
+@inner
 def _mapping(terms: Array, kind: int, natural: Vector) -> tuple[Vector, Matrix]:
     """The position, and the gradients of the natural coordinates there."""
     r, s, t = natural
@@ -92,7 +92,7 @@ def _mapping(terms: Array, kind: int, natural: Vector) -> tuple[Vector, Matrix]:
     return point, duals(a, b, c, DIMENSION[kind])
 
 
-@compiled
+@inner
 def _solve(terms: Array, kind: int, target: Vector, natural: Vector) -> tuple[Vector, float, int]:
     """By Newton's method: the target's natural coordinates, how far outside the cell, and across which face."""
     excess, side = np.inf, 0
@@ -116,7 +116,7 @@ def _solve(terms: Array, kind: int, target: Vector, natural: Vector) -> tuple[Ve
     return natural, np.inf, side
 
 
-@compiled
+@inner
 def _is_near(mesh: Topology, cell: int, point: Vector) -> bool:
     """Whether the point is in the box round the cell's nodes, widened for its curvature."""
     for axis in range(3):
@@ -128,7 +128,7 @@ def _is_near(mesh: Topology, cell: int, point: Vector) -> bool:
     return True
 
 
-@compiled
+@inner
 def _find(
     mesh: Topology, usable: Array, cell: int, natural: Vector, origin: Vector, target: Vector, terms: Array
 ) -> tuple[int, Vector, float, int]:
@@ -162,7 +162,7 @@ def _find(
     return best, found, least, face
 
 
-@compiled
+@inner
 def _thickness(mesh: Topology, cell: int, side: int, origin: Vector, terms: Array) -> float:
     """The distance that a unit of natural coordinate spans across a side of the cell."""
     _load(mesh, cell, origin, terms)
@@ -171,7 +171,7 @@ def _thickness(mesh: Topology, cell: int, side: int, origin: Vector, terms: Arra
     return 1 / np.sqrt(dot(gradient, gradient))
 
 
-@compiled
+@inner
 def _exit(
     terms: Array, kind: int, natural: Vector, direction: Vector, inside: float, outside: float
 ) -> tuple[float, float]:
@@ -188,7 +188,7 @@ def _exit(
     return max(inside - excess * step / (further - excess), 0.0) if 0 < excess < further else inside, outside
 
 
-@compiled
+@inner
 def _wall(mesh: Topology, usable: Array, cell: int, origin: Vector, target: Vector, terms: Array) -> Vector:
     """The outward unit normal of the face of the body that a target lies just beyond."""
     for _ in range(_MOST_HOPS):

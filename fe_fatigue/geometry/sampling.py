@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled, inner
 from fe_fatigue.geometry.cell_mapping import (
     AT_CENTRE,
     AT_NODES,
@@ -17,6 +17,9 @@ from fe_fatigue.geometry.cell_mapping import (
 )
 from fe_fatigue.geometry.topology import Topology
 
+# The polynomials as (kinds, terms, nodes). The nodes are padded to 28, since the processor takes four at once.
+_BY_TERM = np.ascontiguousarray(np.pad(POLYNOMIALS, ((0, 0), (0, 1), (0, 0))).transpose(0, 2, 1))
+
 
 @compiled
 def interpolate(mesh: Topology, values: Array, nodes: Array, cells: Array, naturals: Array) -> Array:
@@ -24,31 +27,39 @@ def interpolate(mesh: Topology, values: Array, nodes: Array, cells: Array, natur
 
     The first sample is the node's own value. Beyond the body the last one found is repeated, never zero.
     """
-    result = np.empty((*cells.shape, values.shape[1]))
-    terms, loaded = np.empty((values.shape[1], 27)), -1
+    result, shapes = np.zeros((*cells.shape, values.shape[1])), np.empty(_BY_TERM.shape[2])
     for path in range(len(cells)):
         for column in range(values.shape[1]):
             result[path, 0, column] = values[nodes[path], column]
         for sample in range(1, cells.shape[1]):
             cell = cells[path, sample]
-            if cell >= 0 and cell != loaded:
-                terms[:], loaded, kind, first = 0.0, cell, mesh.kinds[cell], mesh.offsets[cell]
-                for index in range(mesh.offsets[cell + 1] - first):
-                    node = mesh.connectivity[first + index]
-                    for column in range(values.shape[1]):
-                        value = values[node, column]
-                        for term in range(27):
-                            terms[column, term] += value * POLYNOMIALS[kind, index, term]
+            if cell < 0:
+                for column in range(values.shape[1]):
+                    result[path, sample, column] = result[path, sample - 1, column]
+                continue
             r, s, t = naturals[path, sample, 0], naturals[path, sample, 1], naturals[path, sample, 2]
-            for column in range(values.shape[1]):
-                total = 0.0
-                for i in range(18, -1, -9):
-                    inner = 0.0
-                    for j in range(i + 6, i - 1, -3):
-                        inner = inner * s + terms[column, j] + t * (terms[column, j + 1] + t * terms[column, j + 2])
-                    total = total * r + inner
-                result[path, sample, column] = total if cell >= 0 else result[path, sample - 1, column]
+            _shape_functions(mesh.kinds[cell], r, s, t, shapes)
+            first = mesh.offsets[cell]
+            for index in range(mesh.offsets[cell + 1] - first):
+                shape, node = shapes[index], mesh.connectivity[first + index]
+                for column in range(values.shape[1]):
+                    result[path, sample, column] += shape * values[node, column]
     return result
+
+
+@inner
+def _shape_functions(kind: int, r: float, s: float, t: float, shapes: Array) -> None:
+    """Fills `shapes` with their values at a point, by Horner's rule."""
+    for index in range(_BY_TERM.shape[2]):
+        total = 0.0
+        for i in range(3):
+            in_s = 0.0
+            for j in range(3):
+                term = 24 - 9 * i - 3 * j
+                higher = _BY_TERM[kind, term + 1, index] + t * _BY_TERM[kind, term + 2, index]
+                in_s = in_s * s + _BY_TERM[kind, term, index] + t * higher
+            total = total * r + in_s
+        shapes[index] = total
 
 
 @compiled
@@ -94,18 +105,20 @@ def extents(mesh: Topology, cells: Array, directions: Array) -> Array:
 
 
 @compiled
-def shortest_edges(mesh: Topology, nodes: Array) -> Array:
+def shortest_edges(mesh: Topology) -> Array:
     """For each node, the least distance between two corners of a cell that it belongs to."""
-    squares = np.full(len(nodes), np.inf)
-    for place, node in enumerate(nodes):
-        for cell in mesh.cells[mesh.starts[node] : mesh.starts[node + 1]]:
-            first = mesh.offsets[cell]
-            for one in range(first, first + CORNERS[mesh.kinds[cell]]):
-                for two in range(first, one):
-                    edge = add(row(mesh.points, mesh.connectivity[one]), -1.0, row(mesh.points, mesh.connectivity[two]))
-                    if dot(edge, edge) > 0:
-                        squares[place] = min(squares[place], dot(edge, edge))
-    return np.sqrt(squares)
+    sizes = np.full(len(mesh.points), np.inf)
+    for cell in range(len(mesh.kinds)):
+        first, square = mesh.offsets[cell], np.inf
+        for one in range(first, first + CORNERS[mesh.kinds[cell]]):
+            for two in range(first, one):
+                edge = add(row(mesh.points, mesh.connectivity[one]), -1.0, row(mesh.points, mesh.connectivity[two]))
+                if dot(edge, edge) > 0:
+                    square = min(square, dot(edge, edge))
+        shortest = np.sqrt(square)
+        for index in range(first, mesh.offsets[cell + 1]):
+            sizes[mesh.connectivity[index]] = min(sizes[mesh.connectivity[index]], shortest)
+    return sizes
 
 
 @compiled

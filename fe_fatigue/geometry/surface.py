@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, compiled, inner
 from fe_fatigue.geometry.cell_mapping import (
     AT_FACES,
     AT_NODES,
@@ -155,7 +155,7 @@ def _corners(mesh: Topology, cells: Array, sides: Array) -> _Corners:
     return corners if sound.all() else corners.take(sound)
 
 
-@compiled
+@inner
 def _duals_on_face(mesh: Topology, cell: int, side: int, local: int) -> Matrix:
     """At the node; or at the face's middle where the cell is pinched, as a quarter-point or collapsed one is."""
     kind, nodes = mesh.kinds[cell], mesh.connectivity[mesh.offsets[cell] : mesh.offsets[cell + 1]]

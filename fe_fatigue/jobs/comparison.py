@@ -12,7 +12,7 @@ import numpy as np
 from fe_fatigue.analysis.assess import assessment
 from fe_fatigue.analysis.features import Feature, select
 from fe_fatigue.analysis.preparation import supported
-from fe_fatigue.analysis.zone_lives import Solved, median_lives, model_lives, solve
+from fe_fatigue.analysis.zone_lives import Known, Solved, median_lives, model_lives, solve
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.parallel import Workers
@@ -27,7 +27,8 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
     with naming(Path(path)):
         job = read_job(Path(path), settings)
         plan = plan_of(job)
-        own = solve(plan.zones, job.fatigue.criterion, workers)
+        known: Known | None = None if workers.client else {}
+        own = solve(plan.zones, job.fatigue.criterion, workers, known)
         result = assessment(plan, own, workers)
         masks = select(job.features, plan.whole.fields.model, ~np.isnan(result.life))
     rows, warnings, ids = [], list(result.warnings), result.node_ids
@@ -36,7 +37,7 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
     for name in supported(*(part.zone.material for part in own)):
         try:
             is_own = name == result.provenance["job"]["fatigue"]["criterion"]
-            parts = own if is_own else solve(plan.zones, name, workers)
+            parts = own if is_own else solve(plan.zones, name, workers, known)
         except InputError as error:
             warnings.append(f"'{name}' is left out. {error}")
             continue

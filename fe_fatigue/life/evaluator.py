@@ -134,23 +134,20 @@ class Evaluator:
     def resolve(self, states: Array, planes: Array | None = None) -> Resolved:
         """The cycles of the load. `planes`, if given, replace the places' own."""
         if self.load.single_cycle:
-            return self._resolve_pairs(self.pairs(states), planes)
+            return self.resolve_pairs(self.pairs(states), planes)
         return self._resolve_history(states, planes)
 
     def judge(self, resolved: Resolved, peak: Array, floor: Array | None = None) -> Outcome:
         """The outcome of those cycles, at places with this `peak` stress."""
         if self.load.single_cycle:
-            worst = self._worst_plane(resolved)
-            return self._of_one_cycle(worst.equivalent, worst.status, peak)
+            worst = self.worst_plane(resolved)
+            return self.outcome(worst.equivalent, worst.status, peak)
         counting = self._counting(resolved, floor)
         status = counting.worst.status | self.method.life_status(counting.spectrum)[counting.rows]
         return self._against_strength(counting.life, counting.worst.equivalent, status, peak)
 
-    def outcome(self, equivalent: Array, status: Array, states: Array) -> Outcome:
-        """The outcome of a known equivalent, under a load of one cycle. `states` give only the peak stress."""
-        return self._of_one_cycle(equivalent, status, self.peak(states))
-
-    def _of_one_cycle(self, equivalent: Array, status: Array, peak: Array) -> Outcome:
+    def outcome(self, equivalent: Array, status: Array, peak: Array) -> Outcome:
+        """The outcome of a known equivalent, under a load of one cycle."""
         assert self.load.single_cycle
         spectrum = self.method.spectrum(equivalent[:, None], np.array(self.load.single_cycle[1]))
         status = status | self.method.life_status(spectrum)
@@ -186,9 +183,9 @@ class Evaluator:
 
     def cycle(self, pairs: Array, planes: Array | None = None) -> Worst:
         """The cycle between each pair of states, on the plane where its equivalent is highest."""
-        return self._worst_plane(self._resolve_pairs(pairs, planes))
+        return self.worst_plane(self.resolve_pairs(pairs, planes))
 
-    def _resolve_pairs(self, pairs: Array, planes: Array | None = None) -> Resolved:
+    def resolve_pairs(self, pairs: Array, planes: Array | None = None) -> Resolved:
         pairs = self._strained(pairs)
         if self.reduction == "von-mises":
             normals = np.empty((len(pairs), 0, 3))
@@ -199,7 +196,7 @@ class Evaluator:
             ends = self._ends(pairs, normals)
         return Resolved(normals, ends)
 
-    def _worst_plane(self, resolved: Resolved) -> Worst:
+    def worst_plane(self, resolved: Resolved) -> Worst:
         """Where each plane has one cycle."""
         cycles = cycles_of(resolved.ends)
         equivalent = self.method.equivalent(cycles)

@@ -9,6 +9,7 @@ from fe_fatigue.geometry.body import Body
 from fe_fatigue.life import temperature as thermal
 from fe_fatigue.life.evaluator import Evaluator
 from fe_fatigue.notch.distance import Distance
+from fe_fatigue.notch.known_directions import KnownDirections
 from fe_fatigue.notch.notch_settings import Notch
 
 
@@ -25,6 +26,7 @@ class Case:
     one_frame: bool  # Whether all tensors are in the same axes, so that they can be interpolated.
     effective: Array | None = None  # Each node's effective distance, once it has been sought; NaN for none.
     excluded: Array | None = None  # Whether each node lies in an [[exclude]] region.
+    known: KnownDirections | None = None  # Never on a cluster.
 
     @property
     def assessed(self) -> Array:

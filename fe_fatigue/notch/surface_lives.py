@@ -1,5 +1,6 @@
 """The life that each surface node gets from its own path, between the temperatures of the material's data."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -58,24 +59,31 @@ def start_paths(case: Case, nodes: Array, scale: Array, count: int = FINE) -> Pa
             instants[block] = evaluator.instants(body.states[nodes[block]] * scale[block, None, None])
     ranges = load.weights[instants[:, 0]] - load.weights[instants[:, 1]]
     search = Search(body, nodes, ranges, nominal_span(case, nodes), count, case.notch.path == "gradient")
-    return Paths(body, *search.directions(), instants, scale)
+    return Paths(body, *(case.known.directions(search) if case.known else search.directions()), instants, scale)
 
 
-def assess(case: Case, index: int, paths: Paths) -> Averaged:
-    """With the material's data set `index`. Where there are two defensible paths, the shorter life."""
-    nodes, evaluator, method = paths.routes.nodes, case.evaluators[index], case.notch.method
+def assess(case: Case, indices: Sequence[int], paths: Paths) -> list[Averaged]:
+    """With each of these data sets of the material. Where there are two defensible paths, the shorter life."""
+    nodes, method = paths.routes.nodes, case.notch.method
+    evaluators = [case.evaluators[at] for at in indices]
+    distances = [case.distances[at] or Distance(0.0) for at in indices]
     fixed = np.full(len(nodes), np.nan) if case.effective is None else case.effective[nodes]
-    distance = case.distances[index] or Distance(0.0)
-    result = with_distance(paths, evaluator, method, distance, fixed)
+    results = with_distance(paths, evaluators, method, distances, fixed)
+    if len(rows := np.flatnonzero(paths.bisector.any(axis=1))):
+        others = with_distance(paths.take(rows).along(paths.bisector[rows]), evaluators, method, distances, fixed[rows])
+        results = [_shorter(result, rows, other) for result, other in zip(results, others, strict=True)]
     flags = Status.GRADIENT_UNRESOLVED.where(np.isnan(fixed) & (case.effective is not None))
     flags |= Status.PATH_IN_DOUBT.where(paths.obstructed & ~paths.routes.truncated & (method != "volume"))
-    if len(rows := np.flatnonzero(paths.bisector.any(axis=1))):
-        other = with_distance(paths.take(rows).along(paths.bisector[rows]), evaluator, method, distance, fixed[rows])
-        ratio = other.outcome.equivalent / result.outcome.equivalent[rows]
-        flags[rows] |= Status.PATH_IN_DOUBT.where(np.abs(np.log(ratio)) > _AGREEING)
-        whole = other.outcome.status & np.uint16(Status.PATH_TRUNCATED) == 0
-        result = result.replaced(rows, other, whole & (ratio > 1))
-    return result._replace(outcome=result.outcome._replace(status=result.outcome.status | flags))
+    return [each._replace(outcome=each.outcome._replace(status=each.outcome.status | flags)) for each in results]
+
+
+def _shorter(result: Averaged, rows: Array, other: Averaged) -> Averaged:
+    """With the `other` paths of these `rows` where they give a shorter life, and a doubt where the two disagree."""
+    ratio = other.outcome.equivalent / result.outcome.equivalent[rows]
+    whole = other.outcome.status & np.uint16(Status.PATH_TRUNCATED) == 0
+    result = result.replaced(rows, other, whole & (ratio > 1))
+    result.outcome.status[rows] |= Status.PATH_IN_DOUBT.where(np.abs(np.log(ratio)) > _AGREEING)
+    return result
 
 
 def averaged(case: Case, nodes: Array, scale: Array | None = None) -> tuple[Outcome, Reach]:
@@ -95,7 +103,7 @@ def _alike(case: Case, nodes: Array, scale: Array, count: int) -> tuple[Outcome,
     shares = np.broadcast_to(case.shares(nodes), (len(case.evaluators), len(nodes)))
     used = np.flatnonzero(shares.any(axis=1))
     paths = start_paths(case, nodes, scale, count)
-    results = [assess(case, int(index), paths) for index in used]
+    results = assess(case, used.tolist(), paths)
     outcomes = [(case.evaluators[index], each.outcome) for index, each in zip(used, results, strict=True)]
     leading = shares[used].argmax(axis=0), np.arange(len(nodes))
     span, hump = np.array([each.span for each in results]), np.array([each.hump for each in results])

@@ -20,12 +20,19 @@ _CLOSE = 1.03  # A life that is longer than the one sought by more than this has
 AtLife = Callable[[Array | float], Averaged]  # The average over the distance that belongs to the log of a life.
 
 
-def with_distance(paths: Paths, evaluator: Evaluator, method: str, distance: Distance, fixed: Array) -> Averaged:
-    """The average over 2L, or over the `fixed` span where that is not NaN."""
+def with_distance(
+    paths: Paths, evaluators: list[Evaluator], method: str, distances: list[Distance], fixed: Array
+) -> list[Averaged]:
+    """Each evaluator's average over its 2L, or over the `fixed` span where that is not NaN."""
+    if len(set(distances)) == 1 and not distances[0].exponent:  # They can all use the same samples.
+        return paths.average(evaluators, method, np.where(np.isnan(fixed), 2 * distances[0].coefficient, fixed))
+    return [_alone(paths, each, method, own, fixed) for each, own in zip(evaluators, distances, strict=True)]
 
+
+def _alone(paths: Paths, evaluator: Evaluator, method: str, distance: Distance, fixed: Array) -> Averaged:
     def at(log_life: Array | float) -> Averaged:
         span = 2 * distance.coefficient * np.exp(distance.exponent * log_life)
-        return paths.average(evaluator, method, np.where(np.isnan(fixed), span, fixed))
+        return paths.average([evaluator], method, np.where(np.isnan(fixed), span, fixed))[0]
 
     if not distance.exponent:
         return at(0.0)
