@@ -40,7 +40,7 @@ def quality(body: Body, node: int, probe: Probe, length: float, spread: float | 
             faults += _about_drop(drop, size, order, length, units)
         traction = _traction(body, node, int(path.wall[0]))
         size /= units.factor("length")
-    if _blurred(body, node):
+    if body.mesh.dimension and _blurred(body, node):
         faults.append(
             "The elements there are as small as the last figure of their coordinates. "
             "Write the result in binary, or move the model nearer to the origin."
@@ -74,7 +74,7 @@ def _blurred(body: Body, node: int) -> bool:
     point = body.mesh.points[[node]]
     figure = last_figure(point)[0]
     figures = np.abs(point).max() / figure
-    rounded = abs(figures - round(figures)) < 1e-4
+    rounded = abs(figures - np.round(figures)) < 1e-4
     return bool(rounded and body.cell_sizes(np.array([node]))[0] < 1.5 * figure)
 
 
