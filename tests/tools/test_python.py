@@ -193,7 +193,7 @@ def test_plot_from_a_script_opens_a_window_or_else_saves_the_map(cloud, tmp_path
     monkeypatch.setattr(showing, "run_module", window)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     cloud.plot()
-    assert (shown, list(tmp_path.iterdir())) == ([("window", 12000)], [])
+    assert (shown, list(tmp_path.iterdir())) == ([("outputs.pictures.window", 12000)], [])
     with pytest.warns(UserWarning, match="No window could be opened") as caught:
         cloud.plot()
     (picture,) = tmp_path.iterdir()
