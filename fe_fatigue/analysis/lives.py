@@ -9,7 +9,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import Workers, slices
 from fe_fatigue.core.status import Status
 from fe_fatigue.life import temperature as thermal
-from fe_fatigue.life.nodal_lives import Block, Lives, local_with_planes
+from fe_fatigue.life.nodal_lives import Block, Lives, local_in_full
 from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.effective import effective_distances
 from fe_fatigue.notch.notch_lives import notch_lives
@@ -17,10 +17,13 @@ from fe_fatigue.notch.notch_lives import notch_lives
 
 def all_lives(case: Case, workers: Workers) -> tuple[Case, Lives]:
     """The lives, and the case with any effective distances filled in."""
-    own = local_lives(case, workers)
+    if case.notch.method == "none":
+        return case, local_lives(case, workers)
+    with workers.meanwhile(lambda: case.body.exposed):
+        own = local_lives(case, workers)
     if case.notch.method == "effective-distance":
         case = replace(case, effective=effective_distances(case, own, workers))
-    return case, own if case.notch.method == "none" else replace(notch_lives(case, own, workers), planes=own.planes)
+    return case, replace(notch_lives(replace(case, instants=own.instants), own, workers), planes=own.planes)
 
 
 def local_lives(case: Case, workers: Workers) -> Lives:
@@ -30,10 +33,13 @@ def local_lives(case: Case, workers: Workers) -> Lives:
     status = np.empty(len(states), np.uint16)
     parts = slices(len(states), case.evaluators[0].block_size)
     blocks = [Block(states[part], assessed[part], case.shares(part)) for part in parts]
-    found = workers.map("nodes", partial(local_with_planes, case.evaluators), blocks)
+    found = workers.map("nodes", partial(local_in_full, case.evaluators), blocks)
     planes: dict[int, Array] = {}
-    for part, (outcome, searched) in zip(parts, found, strict=True):
+    instants = None if case.evaluators[0].load.single_cycle else np.empty((len(states), 2), np.int32)
+    for part, (outcome, searched, ends) in zip(parts, found, strict=True):
         life[part], equivalent[part], status[part], peak[part] = outcome
+        if instants is not None:
+            instants[part] = ends
         for at, normals in searched.items():
             if at not in planes:
                 planes[at] = np.zeros((len(states), *normals.shape[1:]))
@@ -45,4 +51,4 @@ def local_lives(case: Case, workers: Workers) -> Lives:
     status[missing] = Status.NOT_ASSESSED
     if case.excluded is not None:
         status[case.excluded] = Status.EXCLUDED
-    return Lives(life, life, equivalent, status, peak, planes=planes)
+    return Lives(life, life, equivalent, status, peak, planes=planes, instants=instants)

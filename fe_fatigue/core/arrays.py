@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -22,6 +23,11 @@ else:
 
         def __get__(self, instance, owner=None):
             return self if instance is None else vars(instance).setdefault(self.attrname, self.func(instance))
+
+
+def by_columns(table: Array) -> Array:
+    """The same table. If it is narrow it is stored by columns, since NumPy is slow to reduce many short rows."""
+    return np.asfortranarray(table) if table.shape[1] <= 16 else table
 
 
 def compiled(function: _Function) -> _Function:

@@ -52,6 +52,18 @@ class Workers:
         """The same on this machine's threads, for work too short to send or to report."""
         return list(self._on_threads(function, blocks))
 
+    @contextmanager
+    def meanwhile(self, work: Callable[[], object]) -> Iterator[None]:
+        """Does the work beside the block, if there is a core for it."""
+        if self.cores == 1:
+            yield
+            work()
+            return
+        with ThreadPoolExecutor(1) as pool:
+            future = pool.submit(work)
+            yield
+            future.result()
+
     def _on_threads(self, function: Callable[[Any], Any], blocks: Sequence[Any]) -> Any:
         threads = min(self.cores, len(blocks))
         # Freeing one large array raises the size up to which glibc reuses memory. The blocks' arrays are then not

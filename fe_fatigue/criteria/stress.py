@@ -24,12 +24,13 @@ _TINY = 1e-30
 
 def walker(peak: Array, swing: Array, exponent: Array | float) -> Array:
     """peak^(1 - exponent) swing^exponent, and 0 where either is not positive."""
-    floor = np.asarray(np.maximum(peak, _TINY))  # Zeros and negatives would send the power down a slow path.
+    floor = np.asarray(np.maximum(peak, _TINY))
     result = np.asarray(np.maximum(swing, _TINY))
     result /= floor
-    result **= exponent
+    damaging = (peak > 0) & (swing > 0)
+    np.power(result, exponent, out=result, where=damaging)  # Half the cycles of a history are padding or compression.
     result *= floor
-    result *= (peak > 0) & (swing > 0)
+    result *= damaging
     return result
 
 

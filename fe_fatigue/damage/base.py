@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, computed_once
+from fe_fatigue.core.arrays import Array, by_columns, computed_once
 from fe_fatigue.core.constants import Constant, Constants, check_declared
 from fe_fatigue.criteria.curves import Curve
 
@@ -26,7 +26,7 @@ class Spectrum:
     @computed_once
     def largest(self) -> Array:
         """The largest equivalent at each place."""
-        return self.equivalent.max(axis=1)
+        return by_columns(self.equivalent).max(axis=1)
 
     def total(self, per_cycle: Array | float) -> Array:
         """The sum over one repeat at each place."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, by_columns
 from fe_fatigue.core.constants import FATIGUE_STRENGTH, POSITIVE, Constant, Constants
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.damage.base import DamageRule, Spectrum
@@ -13,7 +13,7 @@ class Miner(DamageRule):
     formula = "sum of n/N = 1"
 
     def life(self, spectrum: Spectrum, constants: Constants) -> Array:
-        return 1 / spectrum.damage.sum(axis=1)
+        return 1 / by_columns(spectrum.damage).sum(axis=1)
 
 
 class CorrectedLinear(DamageRule):

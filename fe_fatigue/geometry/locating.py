@@ -49,7 +49,9 @@ def _load(mesh: Topology, cell: int, origin: Vector, terms: Array) -> None:
     """Put the cell's position into `terms`: row 9i + 3j + k multiplies r^i s^j t^k, and the last names the cell."""
     if terms[-1, 0] != cell:
         kind, first = mesh.kinds[cell], mesh.offsets[cell]
-        terms[:-1], terms[-1, 0] = 0.0, cell
+        terms[-1, 0] = cell
+        for term in range(27):
+            terms[term, 0] = terms[term, 1] = terms[term, 2] = 0.0
         for index in range(mesh.offsets[cell + 1] - first):
             x, y, z = add(row(mesh.points, mesh.connectivity[first + index]), -1.0, origin)
             for term in range(27):
@@ -209,7 +211,8 @@ def _locate(
     """`rounding` may have moved a face past a point or, beside the node, folded the cells. Neither ends a path."""
     cells = np.full(distances.shape, -1, np.int64)
     naturals, reach = np.zeros((*distances.shape, 3)), np.full(len(nodes), np.inf)
-    walls, terms, zero = np.zeros((len(nodes), 3)), np.empty((27 + 1, 3)), (0.0, 0.0, 0.0)
+    walls, zero = np.zeros((len(nodes), 3)), (0.0, 0.0, 0.0)
+    terms = np.empty((3, 27 + 1)).T  # By columns, so that the processor loads four terms at once.
     for path, node in enumerate(nodes):
         origin, direction, cell = row(mesh.points, node), row(directions, path), -1
         for trial in mesh.cells[mesh.starts[node] : mesh.starts[node + 1]]:

@@ -139,12 +139,16 @@ class Evaluator:
 
     def judge(self, resolved: Resolved, peak: Array, floor: Array | None = None) -> Outcome:
         """The outcome of those cycles, at places with this `peak` stress."""
+        return self.judge_with_instants(resolved, peak, floor)[0]
+
+    def judge_with_instants(self, resolved: Resolved, peak: Array, floor: Array | None = None) -> tuple[Outcome, Array]:
+        """The outcome, and the `instants`."""
         if self.load.single_cycle:
             worst = self.worst_plane(resolved)
-            return self.outcome(worst.equivalent, worst.status, peak)
+            return self.outcome(worst.equivalent, worst.status, peak), self.load.single_cycle[0][None]
         counting = self._counting(resolved, floor)
         status = counting.worst.status | self.method.life_status(counting.spectrum)[counting.rows]
-        return self._against_strength(counting.life, counting.worst.equivalent, status, peak)
+        return self._against_strength(counting.life, counting.worst.equivalent, status, peak), counting.instants
 
     def outcome(self, equivalent: Array, status: Array, peak: Array) -> Outcome:
         """The outcome of a known equivalent, under a load of one cycle."""

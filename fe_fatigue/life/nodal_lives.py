@@ -37,6 +37,7 @@ class Lives:
     # Two rows: the nodes that were given the life of a notch's root, and that root.
     raised: Array = field(default_factory=lambda: np.empty((2, 0), int))
     planes: dict[int, Array] = field(default_factory=dict)  # By evaluator, the normals that a search found.
+    instants: Array | None = None  # (nodes, 2): of each node's own most damaging cycle, in a history.
 
     def worst(self, among: Array | None = None) -> int:
         """The node of shortest life. In a tie, a notch's root comes before the nodes within it."""
@@ -51,11 +52,14 @@ def is_significant(life: Array) -> Array:
 
 
 def local(evaluators: list[Evaluator], block: Block) -> Outcome:
-    return local_with_planes(evaluators, block)[0]
+    return local_in_full(evaluators, block)[0]
 
 
-def local_with_planes(evaluators: list[Evaluator], block: Block) -> tuple[Outcome, dict[int, Array]]:
-    """The outcome and, by evaluator, the planes of any search, which is too costly to do twice."""
+def local_in_full(evaluators: list[Evaluator], block: Block) -> tuple[Outcome, dict[int, Array], Array | None]:
+    """The outcome, and what is too costly to find twice.
+
+    That is the planes of any search, by evaluator; and a history's `instants`, by each node's nearest temperature.
+    """
     states = block.states if block.assessed.all() else np.where(block.assessed[:, None, None], block.states, 0.0)
     used, planes = np.flatnonzero(block.shares.any(axis=1)).tolist(), dict(block.planes or {})
     with np.errstate(all="ignore"):
@@ -66,8 +70,11 @@ def local_with_planes(evaluators: list[Evaluator], block: Block) -> tuple[Outcom
         resolved = for_each(list(chosen), lambda each: each.resolve(states, chosen[each]))
         peaks = for_each(list(chosen), lambda each: each.peak(states))
         found = zip(chosen, resolved, peaks, strict=True)
-        outcomes = [(each, each.judge(cycles, peak)) for each, cycles, peak in found]
-        return blended(outcomes, block.shares[used]), planes
+        outcomes, instants = zip(*(each.judge_with_instants(cycles, peak) for each, cycles, peak in found), strict=True)
+        outcome = blended(list(zip(chosen, outcomes, strict=True)), block.shares[used])
+    if evaluators[0].load.single_cycle:
+        return outcome, planes, None
+    return outcome, planes, np.array(instants)[block.shares[used].argmax(axis=0), np.arange(len(states))]
 
 
 def blended(outcomes: list[tuple[Evaluator, Outcome]], shares: Array) -> Outcome:

@@ -26,6 +26,7 @@ class Case:
     one_frame: bool  # Whether all tensors are in the same axes, so that they can be interpolated.
     effective: Array | None = None  # Each node's effective distance, once it has been sought; NaN for none.
     excluded: Array | None = None  # Whether each node lies in an [[exclude]] region.
+    instants: Array | None = None  # Those of the local lives, while the paths are followed under the same load.
     known: KnownDirections | None = None  # Never on a cluster.
 
     @property

@@ -51,15 +51,21 @@ def intervals(case: Case, nodes: Array) -> Array:
 
 def start_paths(case: Case, nodes: Array, scale: Array, count: int = FINE) -> Paths:
     """The nodes' paths, each of `count` intervals."""
-    body, load, leading = case.body, case.evaluators[0].load, _leading(case, nodes)
-    instants = np.empty((len(nodes), 2), np.int64)
-    for index in np.unique(leading):
-        evaluator, rows = case.evaluators[index], np.flatnonzero(leading == index)
-        for block in (rows[part] for part in slices(len(rows), evaluator.block_size)):
-            instants[block] = evaluator.instants(body.states[nodes[block]] * scale[block, None, None])
+    body, load = case.body, case.evaluators[0].load
+    instants = _instants(case, nodes, scale) if case.instants is None else case.instants[nodes].astype(np.int64)
     ranges = load.weights[instants[:, 0]] - load.weights[instants[:, 1]]
     search = Search(body, nodes, ranges, nominal_span(case, nodes), count, case.notch.path == "gradient")
     return Paths(body, *(case.known.directions(search) if case.known else search.directions()), instants, scale)
+
+
+def _instants(case: Case, nodes: Array, scale: Array) -> Array:
+    """Of each node's most damaging cycle, by its nearest temperature."""
+    instants, leading = np.empty((len(nodes), 2), np.int64), _leading(case, nodes)
+    for index in np.unique(leading):
+        evaluator, rows = case.evaluators[index], np.flatnonzero(leading == index)
+        for block in (rows[part] for part in slices(len(rows), evaluator.block_size)):
+            instants[block] = evaluator.instants(case.body.states[nodes[block]] * scale[block, None, None])
+    return instants
 
 
 def assess(case: Case, indices: Sequence[int], paths: Paths) -> list[Averaged]:

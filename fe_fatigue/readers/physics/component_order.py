@@ -97,5 +97,7 @@ def _weakness(found: Ruling) -> tuple[bool, float]:
 
 
 def _changes(principals: Array, rival: Array) -> bool:
-    change = np.linalg.eigvalsh(to_matrix(rival)) - principals
-    return bool(np.abs(change).max() > _SIGNIFICANT * np.abs(principals).max())
+    """A few nodes usually show it, so those are tried first."""
+    least = _SIGNIFICANT * np.abs(principals).max()
+    changes = (np.linalg.eigvalsh(to_matrix(rival[::stride])) - principals[::stride] for stride in (50, 1))
+    return any(np.abs(each).max() > least for each in changes)
