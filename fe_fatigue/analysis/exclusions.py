@@ -13,6 +13,7 @@ from fe_fatigue.model.solution import Solution
 from fe_fatigue.model.tensors import to_matrix
 
 _NEIGHBOURS = {2: 16, 3: 80}  # Surface nodes, by the mesh's dimension: those a few elements round.
+_ALIKE = float(np.cos(np.radians(45)))
 _PEAK = 0.85  # Of the stress at a peak: three in four of its neighbours have less.
 _LOADED = 0.5  # Of the stress: the traction on a support or a plane of symmetry.
 _PLANE = 0.15  # Of the neighbours: fewer loaded ones than this are those of a point load.
@@ -49,7 +50,9 @@ def looks_like_a_support(body: Body, node: int) -> bool:
     if not len(walls) or (surface.concave | surface.rough)[walls].any():
         return False
     distances = np.linalg.norm(body.mesh.points[surface.node] - body.mesh.points[node], axis=1)
-    near = np.argsort(distances, kind="stable")[: _NEIGHBOURS[body.mesh.dimension]]
+    # The nearest nodes on each of its walls, since cells may be far smaller on one wall than on another.
+    on_walls = np.where(surface.inward[walls] @ surface.inward.T > _ALIKE, distances, np.inf)
+    near = np.unique(np.argsort(on_walls, kind="stable")[:, : _NEIGHBOURS[body.mesh.dimension] // len(walls)])
     nodes, normals = surface.node[near], surface.inward[near]
     if surface.concave[near].any() or np.quantile(body.intensity[nodes], 0.75) > _PEAK * body.intensity[node]:
         return False

@@ -20,6 +20,7 @@ from fe_fatigue.geometry.cell_mapping import (
     DIMENSION,
     FACES,
     Matrix,
+    Vector,
     add,
     cross,
     dot,
@@ -198,6 +199,15 @@ def _measure(mesh: Topology, cells: Array, sides: Array, locals_: Array) -> tupl
 
 
 @compiled
+def _slope(outward: Vector, other: Vector, along_other: Vector) -> float:
+    """The sine of the angle at which another face rises above this one, seen along the line where their planes meet."""
+    edge, square = cross(outward, other), dot(along_other, along_other)
+    if dot(edge, edge) > 1e-2:
+        square = max(square - dot(along_other, edge) ** 2 / dot(edge, edge), 1e-12 * square)
+    return dot(outward, along_other) / np.sqrt(square)
+
+
+@compiled
 def _walls(corners: _Corners) -> tuple[Array, Array]:
     """The wall that each row belongs to, and one row of each wall."""
     parents, start = np.arange(len(corners.node)), 0
@@ -206,7 +216,7 @@ def _walls(corners: _Corners) -> tuple[Array, Array]:
         for b in range(start, a):
             one, two = row(corners.outward, a), row(corners.outward, b)
             to_one, to_two = row(corners.to_middle, a), row(corners.to_middle, b)
-            fold = min(dot(one, to_two) / np.sqrt(dot(to_two, to_two)), dot(two, to_one) / np.sqrt(dot(to_one, to_one)))
+            fold = min(_slope(one, two, to_two), _slope(two, one, to_one))
             crack = dot(one, two) < -0.99 and fold > -1e-3
             if dot(one, two) > _SMOOTH or fold > 0.05 or crack:
                 parents[root_of(parents, a)] = root_of(parents, b)

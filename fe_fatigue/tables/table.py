@@ -145,9 +145,8 @@ class Table:
             return next(iter(marks)) if len(marks) == 1 else None
         if any("," in cell for cell in cells):
             return None
-        # Semicolons suggest a decimal comma. There, 950 beside 12.500 may well be a column of whole numbers.
-        some_whole = any(is_number(cell) and "." not in cell for cell in cells)
-        return None if self._delimiter == ";" and some_whole and any("." in cell for cell in cells) else "."
+        # Semicolons suggest a decimal comma. There, 12.500 may well be a whole number.
+        return None if self._delimiter == ";" and any("." in cell for cell in cells) else "."
 
     @cached_property
     def _marks(self) -> set[str]:

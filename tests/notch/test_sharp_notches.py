@@ -59,6 +59,13 @@ def test_coordinates_rounded_to_near_the_size_of_the_tips_cells(seed):
     assert assess(mesh, "line", 0.5).hotspots[0].equivalent == pytest.approx(exact, rel=0.03)
 
 
+@pytest.mark.parametrize("half", [False, True])
+def test_cells_that_are_long_beside_their_width_still_show_a_notch(half):
+    result = assess(notch("hexahedron20", 75, half, (12, 6, 1), thickness=5.0), "line", 0.2)
+    assert result.hotspots[0].equivalent == pytest.approx(line_mean(75, 0.2), rel=0.015)
+    assert not any("support" in warning for warning in result.warnings)
+
+
 def test_cells_that_rounding_has_blurred_are_named():
     mesh = turned(notch("quad", 60, divisions=(7, 12, 1)), np.eye(3), (300, 0, 0))
     mesh.points = mesh.points.round(3)
