@@ -1,6 +1,7 @@
 """Warnings about a finished analysis: inputs that look mistaken, and results that need care."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.status import MEANINGS, Status
 from fe_fatigue.core.units import Units
 from fe_fatigue.geometry.topology import BOUNDARY
+from fe_fatigue.life.evaluator import ENDLESS
 from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.life.temperature import outside
 from fe_fatigue.model.mesh import Mesh
@@ -83,6 +85,7 @@ def about_zone(case: Case, units: Units) -> Iterator[str]:
     yield from _about_size(case, units)
     yield from _about_distance(case, units)
     yield from _about_temperature(case)
+    yield from _about_von_mises(case)
     body = case.body
     if body.mesh.dimension:
         if collapsed := body.collapsed:
@@ -113,6 +116,24 @@ def about_stress(case: Case, units: Units) -> Iterator[str]:
         yield (
             f"The peak stress comes to {peak:.4g} MPa, which is absurdly {'high' if peak > strength else 'low'} for "
             f"this material. The file was read as `stress_unit` = '{units.stress}': check that, and `scale`."
+        )
+
+
+def _about_von_mises(case: Case) -> Iterator[str]:
+    """Its mean stress takes the sign of the trace, so a little compression can hide a large cycle of shear."""
+    by_von_mises = case.evaluators[0]
+    if by_von_mises.reduction != "von-mises":
+        return
+    by_principal = copy(by_von_mises)
+    by_principal.reduction = "principal"
+    assessed = np.flatnonzero(case.assessed)
+    states = case.body.states[assessed[np.argsort(-case.body.intensity[assessed])[: by_von_mises.block_size]]]
+    with np.errstate(all="ignore"):
+        life, principal_life = by_von_mises(states).life.min(), by_principal(states).life.min()
+    if principal_life < min(life / 10, ENDLESS):
+        yield (
+            "At the most stressed nodes, `reduction` = 'von-mises' gives over ten times the local life of 'principal'. "
+            "It is unsafe where the mean stress is mostly shear, or is tensile in every direction: use 'principal'."
         )
 
 

@@ -37,7 +37,7 @@ def chosen_criterion(given: str | None, materials: Sequence[MaterialData]) -> tu
     choices, names = supported(*materials), list(dict.fromkeys(material.name for material in materials))
     criterion = "swt" if "swt" in choices or not choices else choices[0]
     have = f"{names[0]} has" if len(names) == 1 else f"{' and '.join(names)} each have"
-    return criterion, [f"No `criterion` is given, so '{criterion}' is used. {have}: {', '.join(choices)}."]
+    return criterion, [f"No `criterion` is given, so '{criterion}' is used; {have}: {', '.join(choices)}."]
 
 
 def prepare(fields: Fields, material: MaterialData, fatigue: Fatigue, notch: Notch) -> tuple[Case, list[str]]:

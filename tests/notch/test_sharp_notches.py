@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import fe_fatigue as ff
-from tests.models import assess, flagged, turned
+from tests.models import assess, flagged, tensors, turned
 from tests.notch.sharp import line_mean, notch, point_value
 
 
@@ -127,6 +127,19 @@ def test_in_a_bent_sheet_the_path_follows_the_face(half):
     mesh.point_data["S"] *= 2 * mesh.points[:, 2:] - 1
     spot = assess(mesh, "line", 0.3, loading=ff.Loading(ratio=0)).hotspots[0]
     assert 2 * spot.equivalent == pytest.approx(line_mean(60, 0.3), rel=0.02)
+
+
+@pytest.mark.parametrize("opening", [0, 90])
+@pytest.mark.parametrize("half", [False, True])
+def test_in_torsion_the_path_still_follows_the_bisector(opening, half):
+    mesh, value = notch("hexahedron20", opening, half, (10, 4, 1)), 180 / (360 - opening)
+    x, y, _ = mesh.points.T
+    angle, size = np.arctan2(y, x), 100 * np.maximum(np.hypot(x, y), 2.5e-5) ** (value - 1)
+    angle[np.hypot(x, y) == 0] = 0
+    mesh.point_data["S"] = tensors(len(x), xz=size * np.sin((value - 1) * angle), yz=size * np.cos((value - 1) * angle))
+    spot = assess(mesh, "line", 0.2).hotspots[0]
+    assert spot.equivalent == pytest.approx(100 * 0.4 ** (value - 1) / value, rel=0.02)
+    assert spot.direction[0] > 0.99
 
 
 def beside(first, second):

@@ -10,7 +10,7 @@ import pytest
 import fe_fatigue as ff
 from fe_fatigue.api.front import behind
 from fe_fatigue.model.tensors import hooke
-from tests.models import kirsch
+from tests.models import assess, cloud, kirsch
 from tests.readers.test_physics import read, thick_tube
 from tests.verdict.parts import STEEL
 from tests.verdict.test_command import STRAIN_LIFE
@@ -82,3 +82,10 @@ def test_only_a_fault_that_reaches_the_life_is_a_doubt(spoilt, criterion, subjec
     material = ff.material(tomllib.loads(STRAIN_LIFE), youngs_modulus=2e5, poissons_ratio=0.3)
     doubts = behind(ff.analyze(model, material, ff.Loading(ratio=-1), criterion=criterion)).doubts
     assert [re.search(r"check '(.*?)'", text)[1] for text in doubts] == ([subject] if subject else [])
+
+
+@pytest.mark.parametrize(("normal", "warned"), [(-10, True), (10, False)])
+def test_von_mises_is_warned_of_where_a_little_compression_hides_pulsating_shear(normal, warned):
+    model, loading = cloud([[normal, 0, 0, 650, 0, 0], [400, 0, 0, 0, 0, 0]]), ff.Loading(ratio=0)
+    result = assess(model, loading=loading, criterion="swt", reduction="von-mises")
+    assert any("'von-mises' gives over ten times" in warning for warning in result.warnings) == warned
