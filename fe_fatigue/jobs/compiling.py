@@ -4,8 +4,9 @@ A child process compiles the loops that the paths need while the run compiles th
 finds them in numba's cache. If the child fails or is late, the run compiles them itself.
 """
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+import atexit
+from contextlib import suppress
+from functools import cache
 
 import numpy as np
 
@@ -16,17 +17,20 @@ from fe_fatigue.geometry import sampling
 from fe_fatigue.geometry.flooding import flood
 from fe_fatigue.geometry.locating import locate
 from fe_fatigue.geometry.topology import BOUNDARY, Topology
+from fe_fatigue.notch.effective import relative_gradient
 
 _TETRAHEDRON = 10
 
 
-@contextmanager
-def compiling_ahead(has_paths: bool, workers: Workers) -> Iterator[None]:
-    with ExitStack() as stack:
-        with suppress(OSError):
-            if has_paths and workers.cores > 1 and awaits_cache(sampling.interpolate):
-                stack.callback(end, start_module("jobs.compiling"))
-        yield
+def compile_ahead(workers: Workers) -> None:
+    if workers.cores > 1 and awaits_cache(sampling.interpolate):
+        _start_child()
+
+
+@cache
+def _start_child() -> None:
+    with suppress(OSError):
+        atexit.register(end, start_module("jobs.compiling"))
 
 
 def compile_paths() -> None:
@@ -35,11 +39,12 @@ def compile_paths() -> None:
     kinds, cells = np.array([_TETRAHEDRON], np.uint8), np.zeros(4, np.int32)
     mesh = Topology(points, kinds, np.array([0, 4]), corners, np.arange(5), cells, neighbours)
     usable, nodes, direction = np.ones(1, bool), np.array([0]), np.ones((1, 3))
-    sampling.gradients(mesh, usable, points, nodes)
     located = locate(mesh, usable, nodes, direction, np.array([[0, 0.1]]))
+    sampling.gradients(mesh, usable, points, nodes)
     sampling.interpolate(mesh, points, nodes, located.cells, located.natural)
     flood(mesh, nodes, np.ones(1), np.ones(1), np.ones(4), 1.0)
     sampling.extents(mesh, located.cells, direction)
+    relative_gradient(direction, direction, direction)
     sampling.count_collapsed(mesh)
 
 

@@ -12,7 +12,7 @@ from fe_fatigue.analysis.provenance import hashes
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.formatting import plain
 from fe_fatigue.core.parallel import Workers
-from fe_fatigue.jobs.compiling import compiling_ahead
+from fe_fatigue.jobs.compiling import compile_ahead
 from fe_fatigue.jobs.job_file import Job, read_job
 from fe_fatigue.readers.assembly import read_solution
 
@@ -25,8 +25,9 @@ def run_file(path: Path, settings: Mapping[str, Any], workers: Workers) -> Asses
 
 
 def run_job(job: Job, workers: Workers) -> Assessment:
-    with compiling_ahead(job.notch.method != "none", workers):
-        result = assess(plan_of(job), workers)
+    if job.notch.method != "none":
+        compile_ahead(workers)
+    result = assess(plan_of(job), workers)
     resolved = result.provenance["job"]
     resolved["model"] = resolved["model"] | plain({"file": job.file, **job.drawing})
     return result
