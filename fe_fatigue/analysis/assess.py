@@ -14,7 +14,7 @@ from fe_fatigue.analysis import checks
 from fe_fatigue.analysis.assessment import Assessment, Findings
 from fe_fatigue.analysis.describe import Describer, equivalent_factor
 from fe_fatigue.analysis.fatigue_settings import Fatigue
-from fe_fatigue.analysis.features import Feature, select
+from fe_fatigue.analysis.features import Feature, narrowed, select
 from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.load_factor import life_to_reach
 from fe_fatigue.analysis.overload import about_strength, overload
@@ -49,7 +49,7 @@ class Plan:
         self.features, self.regions = features, regions
         self.zones, self.warnings = divide(self.whole, regions)
         wanted = model.mesh.used if fields.excluded is None else model.mesh.used & ~fields.excluded
-        select(features, model, wanted)  # A feature that holds no node is refused before the work.
+        self.masks = select(features, model, wanted)  # A feature that holds no node is refused before the work.
 
 
 def assess(plan: Plan, workers: Workers) -> Assessment:
@@ -61,7 +61,7 @@ def assessment(plan: Plan, parts: Sequence[Solved], workers: Workers) -> Assessm
     fields, fatigue, cases = plan.whole.fields, plan.whole.fatigue, [part.case for part in parts]
     model, units = fields.model, fields.model.units
     lives, live = model_lives(parts), [part for part in parts if part.has_life]
-    masks = select(plan.features, model, ~np.isnan(lives.life))
+    masks = narrowed(plan.masks, model, ~np.isnan(lives.life))
     target = life_to_reach(lives, fatigue.design_life)
     spreads = {body[0].zone.fields: _spread(body[0].zone.fields) for body in by_body(parts)}
     describers = {part: Describer(part.case, part.lives, units, target, spreads[part.zone.fields]) for part in parts}

@@ -36,10 +36,17 @@ def select(features: Sequence[Feature], model: Solution, assessed: Array) -> dic
     for feature in features:
         if feature.name in masks:
             raise InputError(f"[[features]]: two are named '{feature.name}'. Rename one.")
-        masks[feature.name] = chosen_nodes(feature, model) & assessed
-        if not masks[feature.name].any():
+        masks[feature.name] = chosen_nodes(feature, model)
+    return narrowed(masks, model, assessed)
+
+
+def narrowed(masks: dict[str, Array], model: Solution, assessed: Array) -> dict[str, Array]:
+    """The features' masks, without the nodes that are not assessed."""
+    masks = {name: mask & assessed for name, mask in masks.items()}
+    for name, mask in masks.items():
+        if not mask.any():
             raise InputError(
-                f"[[features]]: '{feature.name}' holds no assessed node of {model.name}, or only excluded ones. "
+                f"[[features]]: '{name}' holds no assessed node of {model.name}, or only excluded ones. "
                 f"{how_to_place(model)}"
             )
     return masks

@@ -1,6 +1,5 @@
 """Array type names, and the decorators for compiled loops."""
 
-import inspect
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -59,8 +58,5 @@ def awaits_cache(loop: Any) -> bool:
     """Whether a `compiled` loop is yet to be compiled, and will then be kept on disk."""
     if not hasattr(loop, "stats"):  # NUMBA_DISABLE_JIT is set.
         return False
-    folder, source = loop.stats.cache_path, Path(inspect.getfile(loop.py_func))
-    if folder is None or loop.signatures:
-        return False
-    kept = Path(folder).glob(f"{source.stem}.{loop.__name__}-*.nbi")
-    return not any(each.stat().st_mtime >= source.stat().st_mtime for each in kept)
+    folder, module = loop.stats.cache_path, loop.__module__.rpartition(".")[2]
+    return bool(folder) and not loop.signatures and not any(Path(folder).glob(f"{module}.{loop.__name__}-*.nbi"))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fe_fatigue.analysis.assess import assessment
-from fe_fatigue.analysis.features import Feature, select
+from fe_fatigue.analysis.features import Feature, narrowed
 from fe_fatigue.analysis.preparation import supported
 from fe_fatigue.analysis.zone_lives import Known, Solved, median_lives, model_lives, solve
 from fe_fatigue.core.arrays import Array
@@ -30,7 +30,7 @@ def compare(path: str | PathLike[str], settings: Mapping[str, Any], workers: Wor
         known: Known | None = None if workers.client else {}
         own = solve(plan.zones, job.fatigue.criterion, workers, known)
         result = assessment(plan, own, workers)
-        masks = select(job.features, plan.whole.fields.model, ~np.isnan(result.life))
+        masks = narrowed(plan.masks, plan.whole.fields.model, ~np.isnan(result.life))
     rows, warnings, ids = [], list(result.warnings), result.node_ids
     tested = {each.name: masks[each.name] for each in job.features if each.test_lives}
     unused = [_unused_keys(own)]
