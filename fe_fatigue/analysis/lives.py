@@ -38,7 +38,7 @@ def local_lives(case: Case, workers: Workers) -> Lives:
     instants = None if case.evaluators[0].load.single_cycle else np.empty((len(states), 2), np.int32)
     for part, (outcome, searched, ends) in zip(parts, found, strict=True):
         life[part], equivalent[part], status[part], peak[part] = outcome
-        if instants is not None:
+        if instants is not None and ends is not None:
             instants[part] = ends
         for at, normals in searched.items():
             if at not in planes:
