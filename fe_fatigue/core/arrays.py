@@ -1,7 +1,8 @@
 """Array type names, and the decorators for compiled loops."""
 
+import hashlib
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -38,10 +39,24 @@ def compiled(function: _Function) -> _Function:
     from numba import njit
 
     options: dict[str, Any] = {"nogil": True, **_OPTIONS}
+    # numba checks only the loop's own file, so after an upgrade it could keep the old code of what the loop calls.
+    # Its cache goes by this name.
+    function.__qualname__ += f"_{compiled_sources_digest()}"
     try:
         return njit(cache=True, **options)(function)
     except RuntimeError:  # A read-only installation and no writable home.
         return njit(**options)(function)
+
+
+@cache
+def compiled_sources_digest() -> str:
+    """Of the files that hold compiled code, and of `model`, whose tables are compiled into it."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source = path.read_bytes()
+        if path.parent.name == "model" or b"@compiled" in source or b"@inner" in source:
+            digest.update(source)
+    return digest.hexdigest()[:8]
 
 
 def inner(function: _Function) -> _Function:
@@ -59,4 +74,4 @@ def awaits_cache(loop: Any) -> bool:
     if not hasattr(loop, "stats"):  # NUMBA_DISABLE_JIT is set.
         return False
     folder, module = loop.stats.cache_path, loop.__module__.rpartition(".")[2]
-    return bool(folder) and not loop.signatures and not any(Path(folder).glob(f"{module}.{loop.__name__}-*.nbi"))
+    return bool(folder) and not loop.signatures and not any(Path(folder).glob(f"{module}.{loop.__qualname__}-*.nbi"))
