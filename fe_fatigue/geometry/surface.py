@@ -198,7 +198,7 @@ def _measure(mesh: Topology, cells: Array, sides: Array, locals_: Array) -> tupl
     return normals, middles, planes, angles
 
 
-@compiled
+@inner
 def _slope(outward: Vector, other: Vector, along_other: Vector) -> float:
     """The sine of the angle at which another face rises above this one, seen along the line where their planes meet."""
     edge, square = cross(outward, other), dot(along_other, along_other)
