@@ -10,7 +10,7 @@ from fe_fatigue.analysis.fields import Fields
 from fe_fatigue.analysis.hotspot import DetailedHotspot
 from fe_fatigue.analysis.verdict import governing, unknown
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.core.status import MEANINGS, Status
+from fe_fatigue.core.status import MEANINGS, Status, has_flag
 from fe_fatigue.core.units import Units
 from fe_fatigue.geometry.topology import BOUNDARY
 from fe_fatigue.life.evaluator import ENDLESS
@@ -189,6 +189,6 @@ def about_hotspots(spots: list[DetailedHotspot], cases: Sequence[Case], lives: L
                 f"Hot spot {spot.rank} looks like a support, a point load or the edge of a contact or tie: the stress "
                 "peaks sharply where there is no notch. If the part has no such stress, leave it out with [[exclude]]."
             )
-    overloaded = np.count_nonzero(lives.status & np.uint16(Status.OVERLOAD))
+    overloaded = np.count_nonzero(has_flag(lives.status, Status.OVERLOAD))
     if overloaded and not any("overload" in spot.status for spot in leading):
         yield f"{overloaded:,} nodes are flagged overload. {MEANINGS['overload']}"

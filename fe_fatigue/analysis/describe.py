@@ -11,7 +11,7 @@ from fe_fatigue.analysis.mesh_quality import quality
 from fe_fatigue.analysis.mission_cycles import MissionCycles
 from fe_fatigue.analysis.probe import Probe, probes
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.core.status import Status
+from fe_fatigue.core.status import Status, has_flag
 from fe_fatigue.core.units import Units
 from fe_fatigue.life.evaluator import Evaluator, Outcome
 from fe_fatigue.life.nodal_lives import Lives
@@ -54,7 +54,7 @@ class Describer:
     def _is_averaged(self, nodes: Array) -> Array:
         if self.case.notch.method == "none":
             return np.zeros(len(nodes), bool)
-        return self.case.body.exposed[nodes] & (self.lives.status[nodes] & np.uint16(Status.NOT_AVERAGED) == 0)
+        return self.case.body.exposed[nodes] & ~has_flag(self.lives.status[nodes], Status.NOT_AVERAGED)
 
     def _one(self, rank: int, node: int, feature: str | None, load_factor: float | None) -> DetailedHotspot:
         case, body, lives, units = self.case, self.case.body, self.lives, self.units

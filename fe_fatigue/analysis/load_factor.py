@@ -17,7 +17,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array, computed_once
 from fe_fatigue.core.parallel import Workers, slices
-from fe_fatigue.core.status import Status
+from fe_fatigue.core.status import Status, has_flag
 from fe_fatigue.life.evaluator import Evaluator, Outcome, Resolved, for_each
 from fe_fatigue.life.nodal_lives import Block, Lives, blended, local, strength
 from fe_fatigue.life.scaling import factor_for_equivalent, factor_for_life
@@ -98,7 +98,7 @@ def load_factor_map(case: Case, lives: Lives, life: float, workers: Workers) -> 
         factors = _by_power_law(case, lives, life)
     else:
         factors = _by_search(case, lives, life, workers)
-    within = lives.status & np.uint16(Status.WITHIN_NOTCH) > 0
+    within = has_flag(lives.status, Status.WITHIN_NOTCH)
     factors[within] = np.maximum(factors[within], np.nanmin(factors[~within]))  # Only a notch's root governs.
     return factors
 
@@ -193,5 +193,5 @@ def hot_spot_factors(case: Case, lives: Lives, life: float, nodes: Array, on_pat
 
 def _agreeing_with_verdict(factors: Array, found: Outcome, life: float) -> Array:
     """At least 1 where the node passes and below 1 where it fails, whatever error the search has left."""
-    passes = (found.life >= life) & (found.status & np.uint16(Status.OVERLOAD) == 0)
+    passes = (found.life >= life) & ~has_flag(found.status, Status.OVERLOAD)
     return np.where(passes, np.maximum(factors, 1.0), np.minimum(factors, np.nextafter(1.0, 0.0)))

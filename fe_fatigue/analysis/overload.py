@@ -6,7 +6,7 @@ import numpy as np
 
 from fe_fatigue.analysis.verdict import Overload
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.core.status import Status
+from fe_fatigue.core.status import Status, has_flag
 from fe_fatigue.core.units import Units
 from fe_fatigue.life.nodal_lives import Lives, strength
 from fe_fatigue.life.strength import exceeds
@@ -34,7 +34,7 @@ def _flagged(zones: Sequence[tuple[Case, Lives]]) -> tuple[Array, Array, Array]:
     """The nodes in order, their peak stresses and their strengths."""
     columns = []
     for case, lives in zones:
-        nodes = np.flatnonzero((lives.status & np.uint16(Status.OVERLOAD) > 0) & ~np.isnan(lives.life))
+        nodes = np.flatnonzero(has_flag(lives.status, Status.OVERLOAD) & ~np.isnan(lives.life))
         limits = np.broadcast_to(strength(case.evaluators, case.shares(nodes)), nodes.shape)
         columns.append((nodes, lives.peak[nodes], limits, lives.status[nodes] & np.uint16(Status.WITHIN_NOTCH)))
     nodes, peaks, limits, within = map(np.concatenate, zip(*columns, strict=True))

@@ -11,7 +11,7 @@ import numpy as np
 
 from fe_fatigue.analysis.minima import distinct
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.core.status import Status
+from fe_fatigue.core.status import Status, has_flag
 from fe_fatigue.geometry.body import Body
 from fe_fatigue.life.nodal_lives import Lives, is_significant
 
@@ -24,7 +24,7 @@ class _Order:
 
     def __init__(self, body: Body, lives: Lives, factors: Array | None) -> None:
         self.has_life = ~np.isnan(lives.life)
-        self.within_notch = lives.status & np.uint16(Status.WITHIN_NOTCH) > 0
+        self.within_notch = has_flag(lives.status, Status.WITHIN_NOTCH)
         # In a tie, a surface node leads one below the surface, and a notch's root leads the nodes that share its life.
         below_surface = ~body.exposed if body.mesh.dimension else 0
         handicap = 1 + 1e-11 * (2.0 * self.within_notch + below_surface)
@@ -74,7 +74,7 @@ def _distinct_minima(body: Body, lives: Lives, order: _Order, one_zone: bool) ->
     if not len(nodes):
         return []
     # A node that was not averaged is a minimum only because its neighbours were.
-    barred = (lives.status & np.uint16(Status.NOT_AVERAGED) > 0) & (measure > measure[nodes].min())
+    barred = has_flag(lives.status, Status.NOT_AVERAGED) & (measure > measure[nodes].min())
     if one_zone:  # With several, a notch's root may lie in a stronger zone than a node within the notch.
         barred |= order.within_notch
     return distinct(body, measure, nodes, barred).tolist()

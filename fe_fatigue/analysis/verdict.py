@@ -9,7 +9,7 @@ import numpy as np
 from fe_fatigue.analysis.hotspot import DetailedHotspot
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.formatting import life_beside
-from fe_fatigue.core.status import MEANINGS, Status
+from fe_fatigue.core.status import MEANINGS, Status, has_flag
 from fe_fatigue.model.mesh import Mesh
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ def judge(result: "Assessment") -> Verdict:
 
 def unknown(life: Array, status: Array, mesh: Mesh) -> Array:
     """The nodes of the assessed body that have no life, though nobody left them out."""
-    excluded = status & np.uint16(Status.EXCLUDED) > 0
+    excluded = has_flag(status, Status.EXCLUDED)
     return np.isnan(life) & mesh.used & ~excluded
 
 

@@ -17,7 +17,7 @@ from fe_fatigue.analysis.preparation import chosen_criterion, prepare
 from fe_fatigue.analysis.regions import Zone, naming_region
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import Workers
-from fe_fatigue.core.status import Status
+from fe_fatigue.core.status import Status, has_flag
 from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.known_directions import KnownDirections
@@ -98,7 +98,7 @@ def _with_borders_settled(parts: list[Solved]) -> list[Solved]:
     zone = np.full(len(body.states), -1)
     for index, part in enumerate(parts):
         zone[body.at_originals(part.nodes)] = index
-    within = np.array([part.lives.status & np.uint16(Status.WITHIN_NOTCH) > 0 for part in parts])
+    within = np.array([has_flag(part.lives.status, Status.WITHIN_NOTCH) for part in parts])
     inner, surface = np.flatnonzero(within.any(axis=0) & ~body.exposed), np.flatnonzero(body.exposed & (zone >= 0))
     if len(inner):
         above = zone[surface[KDTree(body.mesh.points[surface]).query(body.mesh.points[inner])[1]]]

@@ -34,6 +34,11 @@ class Status(IntFlag):
         return [str(flag.name).lower().replace("_", "-") for flag in self]
 
 
+def has_flag(status: Array, flag: Status) -> Array:
+    """Whether each entry of a status array has this flag."""
+    return status & np.uint16(flag) > 0
+
+
 MEANINGS = {
     "not-assessed": "The node has no finite stress or belongs to no assessed cell. Its life is unknown.",
     "overload": "The stress passes the ultimate strength, or the mean passes the criterion's limit.",

@@ -7,7 +7,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import Workers, slices
-from fe_fatigue.core.status import Status
+from fe_fatigue.core.status import Status, has_flag
 from fe_fatigue.life.evaluator import Outcome
 from fe_fatigue.life.nodal_lives import Lives, is_significant
 from fe_fatigue.notch.case import Case
@@ -20,7 +20,7 @@ _NUMBERS_IN_A_BLOCK = 600_000
 
 def loaded_nodes(case: Case, own: Lives) -> Array:
     """Whether each node is stressed enough to be worth averaging."""
-    overloaded = own.status & np.uint16(Status.OVERLOAD) > 0
+    overloaded = has_flag(own.status, Status.OVERLOAD)
     intensity = np.where(np.isnan(own.life), np.nan, case.body.intensity)
     return is_significant(own.life) | overloaded | (intensity > _STRESSED * np.nanmax(intensity))
 
@@ -48,7 +48,7 @@ def _with_paths(case: Case, own: Lives, loaded: Array, workers: Workers) -> Live
             whole[nodes] = np.concatenate(parts)
         found.status[nodes] |= own.status[nodes] & np.uint16(Status.TEMPERATURE_OUT_OF_RANGE)
         source = hold_to_roots(case, own, loaded, nodes, reach, found)
-    unclaimed = found.status & np.uint16(Status.WITHIN_NOTCH) == 0
+    unclaimed = ~has_flag(found.status, Status.WITHIN_NOTCH)
     found.status[loaded & ~body.exposed & unclaimed] |= np.uint16(Status.SUBSURFACE)
     raised = np.flatnonzero(source != np.arange(len(source)))
     return Lives(found.life, own.life, found.equivalent, found.status, found.peak, np.array([raised, source[raised]]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import slices
-from fe_fatigue.core.status import Status
+from fe_fatigue.core.status import Status, has_flag
 from fe_fatigue.life.evaluator import Outcome
 from fe_fatigue.life.nodal_lives import blended
 from fe_fatigue.notch.averaging import Averaged, Paths
@@ -86,7 +86,7 @@ def assess(case: Case, indices: Sequence[int], paths: Paths) -> list[Averaged]:
 def _shorter(result: Averaged, rows: Array, other: Averaged) -> Averaged:
     """With the `other` paths of these `rows` where they give a shorter life, and a doubt where the two disagree."""
     ratio = other.outcome.equivalent / result.outcome.equivalent[rows]
-    whole = other.outcome.status & np.uint16(Status.PATH_TRUNCATED) == 0
+    whole = ~has_flag(other.outcome.status, Status.PATH_TRUNCATED)
     result = result.replaced(rows, other, whole & (ratio > 1))
     result.outcome.status[rows] |= Status.PATH_IN_DOUBT.where(np.abs(np.log(ratio)) > _AGREEING)
     return result

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fe_fatigue.analysis.assessment import Assessment
-from fe_fatigue.core.status import Status
+from fe_fatigue.core.status import Status, has_flag
 
 
 def not_assessed(result: Assessment) -> int:
@@ -12,7 +12,7 @@ def not_assessed(result: Assessment) -> int:
 
 
 def excluded(result: Assessment) -> int:
-    return int(np.count_nonzero(result.status & np.uint16(Status.EXCLUDED)))
+    return int(np.count_nonzero(has_flag(result.status, Status.EXCLUDED)))
 
 
 def without_life(result: Assessment) -> list[str]:

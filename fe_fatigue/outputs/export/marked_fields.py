@@ -10,7 +10,7 @@ import numpy as np
 
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.core.status import Status
+from fe_fatigue.core.status import Status, has_flag
 from fe_fatigue.outputs.files.grid import point_arrays
 from fe_fatigue.outputs.wording import is_estimated
 
@@ -34,7 +34,7 @@ _MARKS = {"life": LINEAR, "log10_life": LOGARITHMIC, "local_life": LINEAR, "load
 def marked_fields(result: Assessment) -> dict[str, Array]:
     """By their names in life.vtu."""
     arrays = point_arrays(result)
-    excluded = (result.status & np.uint16(Status.EXCLUDED)) > 0
+    excluded = has_flag(result.status, Status.EXCLUDED)
     fields = {name: _marked(arrays[name], marks, excluded) for name, marks in _MARKS.items() if name in arrays}
     return fields | {"status": result.status}
 

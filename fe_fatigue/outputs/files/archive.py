@@ -18,7 +18,7 @@ from fe_fatigue.analysis.hotspot import DamagingCycle, DetailedHotspot, Hotspot,
 from fe_fatigue.analysis.verdict import Overload
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
-from fe_fatigue.core.status import Status
+from fe_fatigue.core.status import Status, has_flag
 from fe_fatigue.core.units import Units
 from fe_fatigue.model.mesh import Mesh
 
@@ -129,7 +129,7 @@ def _overload(record: dict[str, Any], nodal: dict[str, Array], mesh: Mesh) -> Ov
     """An older file has no such entry. Its flags are of the stress before averaging, so only local lives count."""
     if "overload" in record:
         return record["overload"] and _build(Overload, record["overload"])
-    flagged = nodal["status"] & np.uint16(Status.OVERLOAD) > 0
+    flagged = has_flag(nodal["status"], Status.OVERLOAD)
     nodes = mesh.node_ids[flagged & (nodal["life"] == nodal["local_life"])]
     return Overload(len(nodes), int(nodes[0])) if len(nodes) else None
 
