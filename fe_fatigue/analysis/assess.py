@@ -68,7 +68,7 @@ def assessment(plan: Plan, parts: Sequence[Solved], workers: Workers) -> Assessm
     notes = [*registry().failures.values(), *_by_region({part: _notes(part) for part in live}), *plan.warnings]
     unchecked = list(_by_region({part: about_strength(*part.own, units) for part in live}))
     notes += unchecked if fatigue.design_life else []
-    doubts = list(_by_region({part: _doubts(part) for part in live}))
+    doubts = list(_by_region({part: checks.failed_physics(part.zone.fields, part.case) for part in live}))
     tested = {each.name: masks[each.name] for each in plan.features if each.test_lives}
 
     def find() -> Findings:
@@ -115,12 +115,6 @@ def _notes(part: Solved) -> list[str]:
     notes += [*checks.about_loading(fields, case), *material.unused(method.criterion, method.rule.constants)]
     notes += [*checks.about_survival(fatigue.survival, case), *about_yielding(fields, case, lives)]
     return [in_region_terms(note, part.zone.material_region) for note in notes]
-
-
-def _doubts(part: Solved) -> list[str]:
-    """What casts doubt on all of a zone's lives, and not on one hot spot's."""
-    fields = part.zone.fields
-    return list(checks.failed_physics(fields, part.case))
 
 
 def _by_region(warnings: Mapping[Solved, Iterable[str]]) -> Iterator[str]:

@@ -16,6 +16,7 @@ from fe_fatigue.core.units import Units
 from fe_fatigue.life.evaluator import Evaluator, Outcome
 from fe_fatigue.life.nodal_lives import Lives
 from fe_fatigue.life.temperature import blend
+from fe_fatigue.model.tensors import MULTIPLICITY
 from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.effective import relative_gradient
 
@@ -164,7 +165,7 @@ def _between_temperatures(found: list[Probe], levels: Array) -> Outcome:
 
 def _is_non_proportional(evaluator: Evaluator, states: Array) -> bool:
     """Whether the history, as a path in the space of tensors, is wide for its length."""
-    history = evaluator.load.weights @ states[:, :6] * np.sqrt([1, 1, 1, 2, 2, 2])
+    history = evaluator.load.weights @ states[:, :6] * np.sqrt(MULTIPLICITY)
     history -= history.mean(axis=0)
     extents = np.ptp(history @ np.linalg.eigh(history.T @ history)[1], axis=0)
     return bool(np.sort(extents)[-2] > _WIDE * extents.max())

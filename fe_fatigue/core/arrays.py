@@ -25,6 +25,12 @@ else:
             return self if instance is None else vars(instance).setdefault(self.attrname, self.func(instance))
 
 
+def unit(vectors: Array) -> Array:
+    """Each vector along the last axis over its length; zero stays zero."""
+    lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return np.divide(vectors, lengths, out=np.zeros(vectors.shape), where=lengths > 0)
+
+
 def by_columns(table: Array) -> Array:
     """The same table. If it is narrow it is stored by columns, since NumPy is slow to reduce many short rows."""
     return np.asfortranarray(table) if table.shape[1] <= 16 else table

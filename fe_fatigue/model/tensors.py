@@ -6,6 +6,7 @@ from fe_fatigue.core.arrays import Array
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 IDENTITY = np.array([1.0, 1, 1, 0, 0, 0])
+MULTIPLICITY = np.array([1, 1, 1, 2, 2, 2])  # Of each component in the matrix, and so its weight in a scalar product.
 
 
 def to_matrix(tensors: Array) -> Array:
@@ -14,6 +15,11 @@ def to_matrix(tensors: Array) -> Array:
 
 def from_matrix(matrices: Array) -> Array:
     return matrices[..., [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
+
+
+def square_to(directions: Array) -> Array:
+    """The matrices (directions, 3, 3) that project onto the plane square to each unit direction."""
+    return np.eye(3) - directions[:, :, None] * directions[:, None, :]
 
 
 def trace(tensors: Array) -> Array:

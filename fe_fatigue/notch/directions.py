@@ -23,7 +23,7 @@ import numpy as np
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.geometry.body import Body
 from fe_fatigue.geometry.surface import unit
-from fe_fatigue.model.tensors import to_matrix
+from fe_fatigue.model.tensors import MULTIPLICITY, square_to, to_matrix
 from fe_fatigue.notch.routes import Routes, along_ridge, lay, open_directions, simpson
 
 _SETTLED = 0.003  # Turning ends when a turn, in radians, times the change of stress along the path is below this share.
@@ -32,7 +32,6 @@ SAME_WAY = float(np.cos(np.radians(15)))
 _SWUNG = float(np.cos(np.radians(45)))  # In a solid, a path that turned so far may have strayed along the notch.
 _OPENED = 0.8  # Of the largest stress on a path. Less than this acts across one that lies on a notch's flank.
 _STUB = 0.1  # Of a face: a path that gets no farther says only that it started the wrong way.
-_PRODUCT = np.array([1, 1, 1, 2, 2, 2])  # The weights of the components in the scalar product of two tensors.
 
 
 class Directions(NamedTuple):
@@ -117,9 +116,10 @@ class Search:
         if not len(lost):
             return best
         again = self._from_fan(lost, best.wall[lost])
-        opened = again.opening() > _OPENED * _opening(again.stress, np.zeros((len(again.place), 3)))
+        opening = again.opening()
+        opened = opening > _OPENED * _opening(again.stress, np.zeros((len(again.place), 3)))
         # Of two paths that the stress opens, the one that it opens less runs less along the notch.
-        squarer = (again.opening() < best.take(again.place).opening()) & ~again.routes.truncated
+        squarer = (opening < best.take(again.place).opening()) & ~again.routes.truncated
         again = again.take(stub[again.place] | opened & (rough[again.place] | squarer))
         return (best.take(~np.isin(best.place, again.place)) | again).best()
 
@@ -174,8 +174,8 @@ def _turn(body: Body, routes: Routes, ranges: Array, plane: Array, turning: Arra
 
 def _opening(stress: Array, direction: Array) -> Array:
     """The largest stress across the path, in tension or compression. With no direction, the largest of all."""
-    square_to = np.eye(3) - direction[:, :, None] * direction[:, None, :]
-    return np.abs(np.linalg.eigvalsh(np.nan_to_num(square_to @ to_matrix(stress) @ square_to))).max(axis=1)
+    projection = square_to(direction)
+    return np.abs(np.linalg.eigvalsh(np.nan_to_num(projection @ to_matrix(stress) @ projection))).max(axis=1)
 
 
 def _away_from_shear(stress: Array, direction: Array) -> Array:
@@ -184,8 +184,8 @@ def _away_from_shear(stress: Array, direction: Array) -> Array:
     It is the shear over that stress. Odd powers of the stress across the path pick that plane out smoothly, in tension
     or compression, even where two planes tie.
     """
-    square_to = np.eye(3) - direction[:, :, None] * direction[:, None, :]
-    across, shear = square_to @ stress @ square_to, square_to @ stress @ direction[:, :, None]
+    projection = square_to(direction)
+    across, shear = projection @ stress @ projection, projection @ stress @ direction[:, :, None]
     squared = across @ across
     return np.nan_to_num(-(squared @ across @ shear)[:, :, 0] / (squared**2).sum(axis=(1, 2))[:, None])
 
@@ -195,7 +195,7 @@ def _descent(body: Body, wall: Array, ranges: Array) -> Array:
     nodes, inward = body.surface.node[wall], body.surface.inward[wall]
     stress = np.einsum("pij,pi->pj", body.states[nodes, :, :6], ranges)
     gradient = np.einsum("paij,pi->paj", body.gradients(nodes)[..., :6], ranges)
-    weighted = _PRODUCT * stress / (_PRODUCT * stress**2).sum(axis=1, keepdims=True)
+    weighted = MULTIPLICITY * stress / (MULTIPLICITY * stress**2).sum(axis=1, keepdims=True)
     slope = -np.einsum("paj,pj->pa", gradient, weighted) * body.size
     squared = to_matrix(stress) @ to_matrix(stress)
     along_stress = (squared @ slope[:, :, None])[:, :, 0] / np.linalg.norm(squared, axis=(1, 2))[:, None]
@@ -214,7 +214,7 @@ def _stress_along(body: Body, routes: Routes, ranges: Array) -> tuple[Array, Arr
     The level is a sample's projection on the tensor at the path's start, so it is 1 there.
     """
     stress = np.einsum("psij,pi->psj", body.sample(routes.nodes, routes.cells, routes.natural)[..., :6], ranges)
-    products = np.einsum("psi,pi->ps", stress, _PRODUCT * stress[:, 0])
+    products = np.einsum("psi,pi->ps", stress, MULTIPLICITY * stress[:, 0])
     return np.nan_to_num(products / products[:, :1]), np.einsum("psi,s->pi", stress, simpson(routes.intervals)[1])
 
 

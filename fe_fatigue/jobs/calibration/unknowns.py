@@ -11,6 +11,7 @@ from fe_fatigue.core.constants import Constant, Constants
 from fe_fatigue.core.errors import InputError, unknown
 from fe_fatigue.criteria.base import Criterion, curve_for
 from fe_fatigue.materials import MaterialData
+from fe_fatigue.materials.fitting.estimation import power_of_ten
 
 DISTANCE, EXPONENT = "critical_distance", "critical_distance_exponent"
 _SUBJECTS = ("distance", "distance-exponent", "curve", "none")
@@ -113,20 +114,16 @@ class Unknowns:
         if lengths:
             low, high = np.log10(lengths)
             remedy = "Add tests, best of a sharper notch" + (" and of a blunter one" if self.curve else "")
-            found.append(Unknown(DISTANCE, low, (low, high), _power_of_ten, math.log10(4), remedy))
+            found.append(Unknown(DISTANCE, low, (low, high), power_of_ten, math.log10(4), remedy))
         if self.exponent:  # An error of 0.15 changes L by a factor of 2 over two decades of life.
             remedy = "Test a sharp notch over a wider range of lives, or keep L constant"
             found.append(Unknown(EXPONENT, 0.0, (-1.0, 1.0), widest=0.3, remedy=remedy))
         if self.curve:  # The number is the slope of log life. Its limits may be a factor of 2 apart.
             coefficient, exponent = self.curve_keys
-            found.append(Unknown(coefficient, math.log10(self.seeds()[coefficient]), value=_power_of_ten))
+            found.append(Unknown(coefficient, math.log10(self.seeds()[coefficient]), value=power_of_ten))
             remedy = "Test a wider range of loads"
             found.append(Unknown(exponent, -_SEED_SLOPE, (-100.0, -0.5), np.reciprocal, 2 / 3, remedy, relative=True))
         for each in self.own:
             widest, remedy = (each.bounds[1] - each.bounds[0]) / 2, "Add tests at another ratio"
             found.append(Unknown(each.name, each.fit or 0.0, each.bounds, widest=widest, remedy=remedy))
         return found
-
-
-def _power_of_ten(log: Any) -> Any:
-    return np.power(10.0, log)

@@ -59,7 +59,7 @@ def fit_curve(
         raise Undetermined(NO_TREND)
     slope = min(slope, -1.0) if free else slope  # The criterion's starting values may hide the trend.
     line = [
-        _Unknown("coefficient", log_load.mean() - log_life.mean() / slope, _power_of_ten),
+        _Unknown("coefficient", log_load.mean() - log_life.mean() / slope, power_of_ten),
         _Unknown("exponent", slope, np.reciprocal),  # The slope of log life, whose limits are exact.
     ]
 
@@ -109,7 +109,7 @@ def _unknown(constant: Constant, start: float | None = None) -> _Unknown:
     return _Unknown(constant.name, start, bounds=(low, high), widest=high - low)
 
 
-def _power_of_ten(log: Any) -> Any:
+def power_of_ten(log: Any) -> Any:
     return np.power(10.0, log)
 
 
@@ -119,8 +119,8 @@ def _bent_curve(shape: str, coefficient: float, exponent: float, log_life: float
 
     def term(prefix: str, share: float, power: float) -> list[_Unknown]:
         return [
-            _Unknown(f"{prefix}coefficient", np.log10(share) - power * log_life, _power_of_ten),
-            _Unknown(f"{prefix}exponent", np.log10(-power), lambda log: -_power_of_ten(log), widest=2.0),
+            _Unknown(f"{prefix}coefficient", np.log10(share) - power * log_life, power_of_ten),
+            _Unknown(f"{prefix}exponent", np.log10(-power), lambda log: -power_of_ten(log), widest=2.0),
         ]
 
     if shape == "two-term":

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, unit
 from fe_fatigue.outputs.pictures.facets import facets
-from fe_fatigue.outputs.pictures.skin import Faces, unit
+from fe_fatigue.outputs.pictures.skin import Faces
 
 _HEIGHTS = np.linspace(-1, 1, 802)[1:-1]
 _ANGLES = np.pi * (3 - 5**0.5) * np.arange(len(_HEIGHTS))

@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array
-from fe_fatigue.outputs.pictures.skin import Faces, unit
+from fe_fatigue.core.arrays import Array, unit
+from fe_fatigue.outputs.pictures.skin import Faces
 
 _POWER = 0.1  # Life to the power of minus this varies as smoothly as the stress, and is 0 where there is no damage.
 _LOG_LIMITS = -12.0, 60.0

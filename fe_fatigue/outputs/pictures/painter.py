@@ -6,11 +6,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, unit
 from fe_fatigue.outputs.pictures.figures import DPI, INK
 from fe_fatigue.outputs.pictures.scale import AMBIENT, DIFFUSE, LIGHT, NOT_ASSESSED, Scale
 from fe_fatigue.outputs.pictures.scene import View
-from fe_fatigue.outputs.pictures.skin import unit
 
 
 def paint(view: View, scale: Scale) -> Array:

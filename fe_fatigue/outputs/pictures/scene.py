@@ -8,11 +8,11 @@ import numpy as np
 
 from fe_fatigue.analysis.assessment import Assessment
 from fe_fatigue.analysis.hotspot import DetailedHotspot
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, unit
 from fe_fatigue.outputs.pictures import camera
 from fe_fatigue.outputs.pictures.camera import Camera
 from fe_fatigue.outputs.pictures.facets import Facets, facets, finite_log
-from fe_fatigue.outputs.pictures.skin import Faces, skin, unit
+from fe_fatigue.outputs.pictures.skin import Faces, skin
 
 WHOLE, CLOSE = (980, 680), (560, 560)  # Pixels.
 _MOST_FACES = 1_500_000  # A sector is not repeated beyond this.

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, unit
 from fe_fatigue.model.cells import CELL_TYPES, CellType
 from fe_fatigue.model.mesh import Mesh
 
@@ -44,10 +44,6 @@ class Faces:
 
     def __getitem__(self, chosen: Array) -> "Faces":
         return Faces(self.points[chosen], self.nodes[chosen], self.sharp[chosen])
-
-
-def unit(vectors: Array) -> Array:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
 def skin(mesh: Mesh, cells: Array | None = None, turns: Array | None = None) -> list[Faces]:

@@ -9,10 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, unit
 from fe_fatigue.model.tensors import from_matrix, to_matrix
 from fe_fatigue.readers.physics.laws import DISPLACEMENTS, NO_GEOMETRY, SURFACES, Evidence, Strain, weights
-from fe_fatigue.readers.physics.sample import unit
 from fe_fatigue.readers.physics.verdicts import Check, Ruling, listed, rms, ruling
 
 _TURNED = 0.2  # Of the stress: how much of it must lie across the strain before its axes are in doubt.

@@ -8,11 +8,11 @@ from itertools import combinations
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, unit
 from fe_fatigue.model.cells import CellType
-from fe_fatigue.model.tensors import to_matrix
+from fe_fatigue.model.tensors import square_to, to_matrix
 from fe_fatigue.readers.physics.laws import NO_GEOMETRY, Evidence
-from fe_fatigue.readers.physics.sample import shape_gradients, unit
+from fe_fatigue.readers.physics.sample import shape_gradients
 from fe_fatigue.readers.physics.verdicts import Check
 
 _SUBJECT = "bending"
@@ -91,7 +91,7 @@ def _hidden_bending(evidence: Evidence, cell: CellType, nodes: Array) -> Array:
         if is_edge and same.any():
             near, far = (shape_gradients(cell, points[same], cell.nodes[end]) for end in (first, second))
             gradient, along = (near - far) @ displacement[same], unit(points[same, first] - points[same, second])
-            across = np.eye(3) - along[:, :, None] * along[:, None, :]
+            across = square_to(along)
             strain = across @ (gradient + gradient.transpose(0, 2, 1)) @ across / 2
             hidden.append(np.nan_to_num(np.linalg.norm(strain, axis=(1, 2))))
     return np.concatenate(hidden)

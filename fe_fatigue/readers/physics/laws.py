@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, unit
 from fe_fatigue.model.tensors import from_matrix, to_matrix
-from fe_fatigue.readers.physics.sample import Sample, unit
+from fe_fatigue.readers.physics.sample import Sample
 from fe_fatigue.readers.physics.verdicts import Law, rms
 
 NO_GEOMETRY = "there are no solid or plane cells in the tensors' axes"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array
+from fe_fatigue.core.arrays import Array, unit
 from fe_fatigue.model.cells import CELL_TYPES, CellType
 from fe_fatigue.model.mesh import Mesh
 from fe_fatigue.model.tensors import von_mises
@@ -150,9 +150,3 @@ def natural_gradients(cell: CellType, points: Array, natural: Array) -> Array:
 def shape_gradients(cell: CellType, points: Array, natural: Array) -> Array:
     """The shape functions' gradients (cells, 3, nodes of one) at one place in each cell."""
     return natural_gradients(cell, points, natural) @ _derivatives(cell, natural)
-
-
-def unit(rows: Array) -> Array:
-    """Each row over its length; zero stays zero."""
-    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
-    return np.divide(rows, lengths, out=np.zeros(rows.shape), where=lengths > 0)
