@@ -9,7 +9,7 @@ from fe_fatigue.jobs.compiling import compile_paths
 from fe_fatigue.loading.counting import widest_pair
 from fe_fatigue.loading.load import History, Load
 from fe_fatigue.model.tensors import to_matrix
-from fe_fatigue.notch.effective import relative_gradient
+from fe_fatigue.notch import effective
 from tests.models import assess, kirsch
 
 
@@ -78,8 +78,8 @@ def test_the_load_factor_in_closed_form_gives_each_path_the_design_life(seed):
 
 
 def test_the_loops_that_are_compiled_ahead_are_those_that_a_job_uses():
-    loops = [getattr(sampling, name) for name in ("gradients", "interpolate", "extents", "count_collapsed")]
-    loops += [locating._locate, flooding.flood, relative_gradient]
+    loops = [getattr(sampling, name) for name in ("_interpolate", "_extents", "count_collapsed")]
+    loops += [locating._follow, flooding._spread, effective._slopes]
     assert assess(kirsch(), "line", 0.2).hotspots
     used = [list(each.signatures) for each in loops]
     compile_paths()

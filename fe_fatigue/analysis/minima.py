@@ -6,7 +6,7 @@ one that began later ends. Its minimum counts as distinct if the ridge between t
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, filling
 from fe_fatigue.geometry.body import Body
 from fe_fatigue.geometry.topology import Topology, root_of
 
@@ -29,11 +29,16 @@ def distinct(body: Body, life: Array, order: Array, barred: Array) -> Array:
     return order[chosen]
 
 
-@compiled
 def _minima(mesh: Topology, order: Array, life: Array) -> Array:
     """Whether each node of `order` is a distinct minimum. A pool is known by the rank of its first node."""
-    pools, kept = np.arange(len(order)), np.ones(len(order), np.bool_)
+    pools, kept = np.arange(len(order)), np.ones(len(order), bool)
     first = np.full(len(mesh.kinds), -1)  # The first node to be reached in each cell.
+    _merge_pools(mesh, order, life, first, pools, kept)
+    return kept
+
+
+@filling
+def _merge_pools(mesh: Topology, order: Array, life: Array, first: Array, pools: Array, kept: Array) -> None:
     for rank, node in enumerate(order):
         for cell in mesh.cells[mesh.starts[node] : mesh.starts[node + 1]]:
             if first[cell] < 0:
@@ -42,4 +47,3 @@ def _minima(mesh: Topology, order: Array, life: Array) -> Array:
             if one != two:
                 later = max(one, two)
                 pools[later], kept[later] = min(one, two), life[rank] > _RIDGE * life[later]
-    return kept

@@ -42,9 +42,20 @@ def compiled(function: _Function) -> _Function:
     Kernels are serial and release the GIL: threads come from `parallel`, a block of nodes each,
     so no result depends on their number.
     """
+    return _cached(function, nogil=True, **_OPTIONS)
+
+
+def filling(function: _Function) -> _Function:
+    """A `compiled` loop that makes no array, and fills those that it is given. It compiles in about half the time.
+
+    It needs neither numba's own versions of `np.empty` and the like, nor its reference counting (`_nrt`).
+    """
+    return _cached(function, nogil=True, _nrt=False, **_OPTIONS)
+
+
+def _cached(function: _Function, **options: Any) -> _Function:
     from numba import njit
 
-    options: dict[str, Any] = {"nogil": True, **_OPTIONS}
     # numba checks only the loop's own file, so after an upgrade it could keep the old code of what the loop calls.
     # Its cache goes by this name.
     function.__qualname__ += f"_{compiled_sources_digest()}"
@@ -60,16 +71,13 @@ def compiled_sources_digest() -> str:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
-        if path.parent.name == "model" or b"@compiled" in source or b"@inner" in source:
+        if path.parent.name == "model" or any(mark in source for mark in (b"@compiled", b"@filling", b"@inner")):
             digest.update(source)
     return digest.hexdigest()[:8]
 
 
 def inner(function: _Function) -> _Function:
-    """A part of compiled loops that makes no array. It needs no entry from Python, and so compiles in half the time.
-
-    Without numba's reference counting (`_nrt`), handing it arrays costs nothing.
-    """
+    """A part of compiled loops that makes no array and needs no entry from Python. Handing it arrays costs nothing."""
     from numba.extending import register_jitable
 
     return register_jitable(_nrt=False, **_OPTIONS)(function)

@@ -3,23 +3,42 @@
 So nothing is reached across a gap, or in another body, which a search by distance alone could not promise.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, filling
 from fe_fatigue.geometry.cell_mapping import add, dot, row
 from fe_fatigue.geometry.topology import Topology
 
 
-@compiled
+class _Marks(NamedTuple):
+    """What the spreading has left so far."""
+
+    owner: Array
+    passed_over: Array
+    node_seen: Array  # This and the next hold the turn of the last source that came by.
+    cell_seen: Array
+    queue: Array  # The nodes from which the present source is yet to spread.
+
+
 def flood(mesh: Topology, sources: Array, radii: Array, ceilings: Array, heights: Array, spacing: float) -> Array:
     """The first of the `sources` to reach each node, or -1. A source reaches itself.
 
     It reaches the nodes within its radius whose height is not above its ceiling. A node that an earlier source
     reached within `spacing` radii is passed over as a source.
     """
-    owner, passed_over = np.full(len(heights), -1), np.zeros(len(heights), np.bool_)
-    node_seen, cell_seen = np.full(len(heights), -1), np.full(len(mesh.kinds), -1)
-    queue = np.empty(len(heights), np.int64)
+    owner, node_seen, queue = (np.full(len(heights), -1) for _ in range(3))
+    marks = _Marks(owner, np.zeros(len(heights), bool), node_seen, np.full(len(mesh.kinds), -1), queue)
+    _spread(mesh, sources, radii, ceilings, heights, spacing, marks)
+    return owner
+
+
+@filling
+def _spread(
+    mesh: Topology, sources: Array, radii: Array, ceilings: Array, heights: Array, spacing: float, marks: _Marks
+) -> None:
+    owner, passed_over, node_seen, cell_seen, queue = marks
     for turn, source in enumerate(sources):
         if passed_over[source]:
             continue
@@ -42,4 +61,3 @@ def flood(mesh: Topology, sources: Array, radii: Array, ceilings: Array, heights
                         if heights[other] <= ceilings[turn]:
                             passed_over[other] |= dot(offset, offset) <= spacing * spacing * square
                             owner[other] = source if owner[other] < 0 else owner[other]
-    return owner

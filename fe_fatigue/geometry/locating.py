@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled, inner
+from fe_fatigue.core.arrays import Array, filling, inner
 from fe_fatigue.geometry.cell_mapping import (
     CENTRE,
     CORNERS,
@@ -41,7 +41,11 @@ class Located(NamedTuple):
 def locate(mesh: Topology, usable: Array, nodes: Array, directions: Array, distances: Array) -> Located:
     """Points at rising `distances` (paths, samples), the first 0, from nodes. Only `usable` cells are entered."""
     directions, distances = np.ascontiguousarray(directions), np.ascontiguousarray(distances)
-    return Located(*_locate(mesh, usable, nodes, directions, distances, last_figure(mesh.points[nodes])))
+    cells, natural = np.full(distances.shape, -1, np.int64), np.zeros((*distances.shape, 3))
+    located = Located(cells, natural, np.full(len(nodes), np.inf), np.zeros((len(nodes), 3)))
+    terms = np.empty((27 + 1, 3), order="F")  # By columns, so that the processor loads four terms at once.
+    _follow(mesh, usable, nodes, directions, distances, last_figure(mesh.points[nodes]), terms, located)
+    return located
 
 
 @inner
@@ -204,15 +208,19 @@ def _wall(mesh: Topology, usable: Array, cell: int, origin: Vector, target: Vect
     return add((0.0, 0.0, 0.0), 1 / np.sqrt(dot(wall, wall)), wall)
 
 
-@compiled
-def _locate(
-    mesh: Topology, usable: Array, nodes: Array, directions: Array, distances: Array, rounding: Array
-) -> tuple[Array, ...]:
+@filling
+def _follow(
+    mesh: Topology,
+    usable: Array,
+    nodes: Array,
+    directions: Array,
+    distances: Array,
+    rounding: Array,
+    terms: Array,
+    located: Located,
+) -> None:
     """`rounding` may have moved a face past a point or, beside the node, folded the cells. Neither ends a path."""
-    cells = np.full(distances.shape, -1, np.int64)
-    naturals, reach = np.zeros((*distances.shape, 3)), np.full(len(nodes), np.inf)
-    walls, zero = np.zeros((len(nodes), 3)), (0.0, 0.0, 0.0)
-    terms = np.empty((3, 27 + 1)).T  # By columns, so that the processor loads four terms at once.
+    (cells, naturals, reach, walls), zero = located, (0.0, 0.0, 0.0)
     for path, node in enumerate(nodes):
         origin, direction, cell = row(mesh.points, node), row(directions, path), -1
         for trial in mesh.cells[mesh.starts[node] : mesh.starts[node + 1]]:
@@ -254,4 +262,3 @@ def _locate(
             cells[path, sample] = cell if inside else -1
             naturals[path, sample, 0], naturals[path, sample, 1], naturals[path, sample, 2] = natural
         cells[path, 0] = cells[path, 1]
-    return cells, naturals, reach, walls

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled, inner
+from fe_fatigue.core.arrays import Array, filling, inner
 from fe_fatigue.geometry.cell_mapping import (
     AT_CENTRE,
     AT_NODES,
@@ -21,13 +21,20 @@ from fe_fatigue.geometry.topology import Topology
 _BY_TERM = np.ascontiguousarray(np.pad(POLYNOMIALS, ((0, 0), (0, 1), (0, 0))).transpose(0, 2, 1))
 
 
-@compiled
 def interpolate(mesh: Topology, values: Array, nodes: Array, cells: Array, naturals: Array) -> Array:
     """Nodal `values` (nodes, columns) at located points: (paths, samples, columns).
 
     The first sample is the node's own value. Beyond the body the last one found is repeated, never zero.
     """
     result, shapes = np.zeros((*cells.shape, values.shape[1])), np.empty(_BY_TERM.shape[2])
+    _interpolate(mesh, values, nodes, cells, naturals, shapes, result)
+    return result
+
+
+@filling
+def _interpolate(
+    mesh: Topology, values: Array, nodes: Array, cells: Array, naturals: Array, shapes: Array, result: Array
+) -> None:
     for path in range(len(cells)):
         for column in range(values.shape[1]):
             result[path, 0, column] = values[nodes[path], column]
@@ -44,7 +51,6 @@ def interpolate(mesh: Topology, values: Array, nodes: Array, cells: Array, natur
                 shape, node = shapes[index], mesh.connectivity[first + index]
                 for column in range(values.shape[1]):
                     result[path, sample, column] += shape * values[node, column]
-    return result
 
 
 @inner
@@ -62,10 +68,15 @@ def _shape_functions(kind: int, r: float, s: float, t: float, shapes: Array) -> 
         shapes[index] = total
 
 
-@compiled
 def gradients(mesh: Topology, usable: Array, values: Array, nodes: Array) -> Array:
     """(nodes, 3, columns): the mean of the gradients that the cells at each node give it."""
     result = np.zeros((len(nodes), 3, values.shape[1]))
+    _gradients(mesh, usable, values, nodes, result)
+    return result
+
+
+@filling
+def _gradients(mesh: Topology, usable: Array, values: Array, nodes: Array, result: Array) -> None:
     for place, node in enumerate(nodes):
         used = 0
         for cell in mesh.cells[mesh.starts[node] : mesh.starts[node + 1]]:
@@ -86,13 +97,17 @@ def gradients(mesh: Topology, usable: Array, values: Array, nodes: Array) -> Arr
         for axis in range(3):
             for column in range(values.shape[1]):
                 result[place, axis, column] /= max(used, 1)
-    return result
 
 
-@compiled
 def extents(mesh: Topology, cells: Array, directions: Array) -> Array:
     """The size of each cell (paths, samples) along its path's direction; NaN where there is none."""
     sizes = np.full(cells.shape, np.nan)
+    _extents(mesh, cells, directions, sizes)
+    return sizes
+
+
+@filling
+def _extents(mesh: Topology, cells: Array, directions: Array, sizes: Array) -> None:
     for path in range(len(cells)):
         for sample, cell in enumerate(cells[path]):
             if cell >= 0:
@@ -101,13 +116,17 @@ def extents(mesh: Topology, cells: Array, directions: Array) -> Array:
                     along = dot(row(mesh.points, mesh.connectivity[index]), row(directions, path))
                     low, high = min(low, along), max(high, along)
                 sizes[path, sample] = high - low
-    return sizes
 
 
-@compiled
 def shortest_edges(mesh: Topology) -> Array:
     """For each node, the least distance between two corners of a cell that it belongs to."""
     sizes = np.full(len(mesh.points), np.inf)
+    _shortest_edges(mesh, sizes)
+    return sizes
+
+
+@filling
+def _shortest_edges(mesh: Topology, sizes: Array) -> None:
     for cell in range(len(mesh.kinds)):
         first, square = mesh.offsets[cell], np.inf
         for one in range(first, first + CORNERS[mesh.kinds[cell]]):
@@ -118,10 +137,9 @@ def shortest_edges(mesh: Topology) -> Array:
         shortest = np.sqrt(square)
         for index in range(first, mesh.offsets[cell + 1]):
             sizes[mesh.connectivity[index]] = min(sizes[mesh.connectivity[index]], shortest)
-    return sizes
 
 
-@compiled
+@filling
 def count_collapsed(mesh: Topology) -> int:
     """The cells with no volume, or no area. A brick with repeated nodes that still has some is an ordinary cell."""
     count = 0

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled, inner
+from fe_fatigue.core.arrays import Array, filling, inner
 from fe_fatigue.geometry.cell_mapping import (
     AT_FACES,
     AT_NODES,
@@ -90,13 +90,14 @@ def find_surface(mesh: Topology, usable: Array, states: Array, envelope: Array, 
 
     # A face is concave as a whole if any of its nodes finds it so. A node on a plane of symmetry has only one face.
     rounding = last_figure(mesh.points[corners.node])
-    concave_faces = np.bincount(corners.face, _rises(mesh.points, faces, corners, outward, rounding), len(faces)) > 0
+    concave_faces = np.zeros(len(faces), bool)
+    _mark_rising(mesh.points, faces, corners.face, corners.node, outward, rounding, concave_faces)
     concave = np.bincount(wall, concave_faces[corners.face]) > 0
     sharp = np.bincount(wall, (corners.outward * outward).sum(axis=1) < np.cos(np.radians(20))) > 0
 
     # The least traction on a face, over the most stress: a singular tip leaves a large traction at its own node.
     least, most, traction = np.full(len(faces), np.inf), np.zeros(len(faces)), np.full(len(first), np.inf)
-    np.minimum.at(least, corners.face, _tractions(states, envelope, corners))
+    np.minimum.at(least, corners.face, _tractions(states, envelope, corners.node, corners.outward))
     np.maximum.at(most, corners.face, intensity[corners.node])
     np.minimum.at(traction, wall, np.nan_to_num(least / most)[corners.face])
 
@@ -150,7 +151,8 @@ def _corners(mesh: Topology, cells: Array, sides: Array) -> _Corners:
     node = mesh.connectivity[mesh.offsets[cells[face]] + local]
     by_node = np.argsort(node, kind="stable")
     face, local, node = face[by_node], local[by_node], node[by_node]
-    outward, to_middle, plane, angle = _measure(mesh, cells[face], sides[face], local)
+    (outward, to_middle, plane), angle = np.empty((3, len(face), 3)), np.ones(len(face))
+    _measure(mesh, cells[face], sides[face], local, outward, to_middle, plane, angle)
     outward, plane = (np.nan_to_num(each / np.linalg.norm(each, axis=1, keepdims=True)) for each in (outward, plane))
     corners, sound = _Corners(face, node, outward, to_middle, angle, plane), outward.any(axis=1)
     return corners if sound.all() else corners.take(sound)
@@ -170,11 +172,19 @@ def _duals_on_face(mesh: Topology, cell: int, side: int, local: int) -> Matrix:
     return at_node if jacobian_ratio > _PINCHED else at_middle
 
 
-@compiled
-def _measure(mesh: Topology, cells: Array, sides: Array, locals_: Array) -> tuple[Array, Array, Array, Array]:
+@filling
+def _measure(
+    mesh: Topology,
+    cells: Array,
+    sides: Array,
+    locals_: Array,
+    normals: Array,
+    middles: Array,
+    planes: Array,
+    angles: Array,
+) -> None:
     """At a node of each cell's face: its normal, the way to its middle, a plane cell's normal, and its angle there."""
-    count, zero = len(cells), (0.0, 0.0, 0.0)
-    normals, middles, planes, angles = np.empty((count, 3)), np.empty((count, 3)), np.empty((count, 3)), np.ones(count)
+    zero = (0.0, 0.0, 0.0)
     for index, cell in enumerate(cells):
         kind, first, face = mesh.kinds[cell], mesh.offsets[cell], FACES[mesh.kinds[cell], sides[index]]
         duals = _duals_on_face(mesh, cell, sides[index], locals_[index])
@@ -195,7 +205,6 @@ def _measure(mesh: Topology, cells: Array, sides: Array, locals_: Array) -> tupl
                 total[axis] / corners,
                 plane[axis],
             )
-    return normals, middles, planes, angles
 
 
 @inner
@@ -207,50 +216,57 @@ def _slope(outward: Vector, other: Vector, along_other: Vector) -> float:
     return dot(outward, along_other) / np.sqrt(square)
 
 
-@compiled
 def _walls(corners: _Corners) -> tuple[Array, Array]:
     """The wall that each row belongs to, and one row of each wall."""
-    parents, start = np.arange(len(corners.node)), 0
+    leaders = np.arange(len(corners.node))
+    _join_into_walls(corners.node, corners.outward, corners.to_middle, leaders)
+    leads = leaders == np.arange(len(leaders))
+    return (np.cumsum(leads) - 1)[leaders], np.flatnonzero(leads)
+
+
+@filling
+def _join_into_walls(nodes: Array, outward: Array, to_middle: Array, parents: Array) -> None:
+    """`parents` starts with each row on its own, and ends with the row that leads its wall."""
+    start = 0
     for a in range(len(parents)):
-        start = start if corners.node[a] == corners.node[start] else a
+        start = start if nodes[a] == nodes[start] else a
         for b in range(start, a):
-            one, two = row(corners.outward, a), row(corners.outward, b)
-            to_one, to_two = row(corners.to_middle, a), row(corners.to_middle, b)
+            one, two = row(outward, a), row(outward, b)
+            to_one, to_two = row(to_middle, a), row(to_middle, b)
             fold = min(_slope(one, two, to_two), _slope(two, one, to_one))
             crack = dot(one, two) < -0.99 and fold > -1e-3
             if dot(one, two) > _SMOOTH or fold > 0.05 or crack:
                 parents[root_of(parents, a)] = root_of(parents, b)
-    wall, first, count = np.empty_like(parents), np.empty_like(parents), 0
     for a in range(len(parents)):
-        if parents[a] == a:
-            wall[a], first[count], count = count, a, count + 1
-    for a in range(len(parents)):
-        wall[a] = wall[root_of(parents, a)]
-    return wall, first[:count]
+        parents[a] = root_of(parents, a)
 
 
-@compiled
-def _rises(points: Array, faces: Array, corners: _Corners, outward: Array, rounding: Array) -> Array:
-    """Whether each row's face rises above the tangent plane at its node, by more than rounding could lift it."""
-    rises = np.zeros(len(outward))
-    for index, node in enumerate(corners.node):
-        origin = row(points, node)
-        for other in faces[corners.face[index]]:
+@filling
+def _mark_rising(
+    points: Array, faces: Array, face: Array, node: Array, outward: Array, rounding: Array, rises: Array
+) -> None:
+    """Marks each row's face that rises above the tangent plane at its node, by more than rounding could lift it."""
+    for index in range(len(face)):
+        origin = row(points, node[index])
+        for other in faces[face[index]]:
             if other >= 0:
                 chord = add(row(points, other), -1.0, origin)
                 noise = 2 * rounding[index] + 1e-3 * np.sqrt(dot(chord, chord))
-                rises[index] += dot(chord, row(outward, index)) > noise
-    return rises
+                rises[face[index]] |= dot(chord, row(outward, index)) > noise
 
 
-@compiled
-def _tractions(states: Array, envelope: Array, corners: _Corners) -> Array:
-    squares = np.zeros(len(corners.node))
-    for index, node in enumerate(corners.node):
-        x, y, z = row(corners.outward, index)
+def _tractions(states: Array, envelope: Array, nodes: Array, outward: Array) -> Array:
+    squares = np.zeros(len(nodes))
+    _add_squared_tractions(states, envelope, nodes, outward, squares)
+    return np.sqrt(squares)
+
+
+@filling
+def _add_squared_tractions(states: Array, envelope: Array, nodes: Array, outward: Array, squares: Array) -> None:
+    for index, node in enumerate(nodes):
+        x, y, z = row(outward, index)
         for step, weight in enumerate(envelope):
             xx, yy, zz = states[node, step, 0], states[node, step, 1], states[node, step, 2]
             xy, yz, xz = states[node, step, 3], states[node, step, 4], states[node, step, 5]
             pull = xx * x + xy * y + xz * z, xy * x + yy * y + yz * z, xz * x + yz * y + zz * z
             squares[index] += weight * weight * dot(pull, pull)
-    return np.sqrt(squares)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled, inner
+from fe_fatigue.core.arrays import Array, filling, inner
 from fe_fatigue.geometry.cell_mapping import CORNERS, DIMENSION, FACES, SIDES
 from fe_fatigue.model.mesh import Mesh
 
@@ -38,27 +38,40 @@ def topology(mesh: Mesh) -> Topology:
     return Topology(points, kinds, offsets, connectivity, starts, cells, neighbours)
 
 
-@compiled
+def _starts(counts: Array) -> Array:
+    """Where each of the groups of these sizes begins in one list, and where the last ends."""
+    return np.concatenate([[0], np.cumsum(counts)])
+
+
 def _cells_at_nodes(nodes: int, offsets: Array, connectivity: Array) -> tuple[Array, Array]:
-    starts = np.zeros(nodes + 2, np.int64)
-    for node in connectivity:
-        starts[node + 2] += 1
-    for node in range(nodes):
-        starts[node + 2] += starts[node + 1]
-    cells = np.empty(len(connectivity), np.int32)
+    starts, cells = _starts(np.bincount(connectivity, minlength=nodes)), np.empty(len(connectivity), np.int32)
+    _list_cells(offsets, connectivity, starts.copy(), cells)
+    return starts, cells
+
+
+@filling
+def _list_cells(offsets: Array, connectivity: Array, next_free: Array, cells: Array) -> None:
     for cell in range(len(offsets) - 1):
         for index in range(offsets[cell], offsets[cell + 1]):
-            cells[starts[connectivity[index] + 1]] = cell
-            starts[connectivity[index] + 1] += 1
-    return starts[:-1], cells
+            cells[next_free[connectivity[index]]] = cell
+            next_free[connectivity[index]] += 1
 
 
-@compiled
-def _face_keys(kinds: Array, offsets: Array, connectivity: Array) -> tuple[Array, Array]:
-    """For each (cell, face): its lowest corner, or -1 if it has no area; and a hash of its distinct corners."""
+def _neighbours(nodes: int, kinds: Array, offsets: Array, connectivity: Array) -> Array:
+    """Pairs the faces through a hash table for each lowest corner. Many small tables stay in the cache."""
     lowest, keys = np.full((len(kinds), 6), -1, np.int32), np.empty((len(kinds), 6), np.uint64)
-    for cell, kind in enumerate(kinds):
-        first = offsets[cell]
+    counts, neighbours = np.zeros(nodes, np.int64), np.full(lowest.shape, COLLAPSED, np.int32)
+    _hash_faces(kinds, offsets, connectivity, lowest, keys, counts)
+    table = np.full(counts.sum(), -1, np.int32)
+    _pair_faces(lowest.ravel(), keys.ravel(), _starts(counts), table, neighbours.ravel())
+    return neighbours
+
+
+@filling
+def _hash_faces(kinds: Array, offsets: Array, connectivity: Array, lowest: Array, keys: Array, counts: Array) -> None:
+    """For each (cell, face) that has an area: its lowest corner, at which it is counted; and a hash of its corners."""
+    for cell in range(len(kinds)):
+        kind, first = kinds[cell], offsets[cell]
         for face in range(SIDES[kind]):
             key, low, distinct = np.uint64(0), connectivity[first + FACES[kind, face, 0]], 0
             for index in range(4):
@@ -76,19 +89,11 @@ def _face_keys(kinds: Array, offsets: Array, connectivity: Array) -> tuple[Array
                     low, distinct = min(low, node), distinct + 1
             if distinct >= DIMENSION[kind]:
                 lowest[cell, face], keys[cell, face] = low, key
-    return lowest.ravel(), keys.ravel()
+                counts[low] += 1
 
 
-@compiled
-def _neighbours(nodes: int, kinds: Array, offsets: Array, connectivity: Array) -> Array:
-    """Pairs the faces through a hash table for each lowest corner. Many small tables stay in the cache."""
-    lowest, keys = _face_keys(kinds, offsets, connectivity)
-    starts = np.zeros(nodes + 1, np.int64)
-    for node in lowest:
-        starts[node + 1] += node >= 0
-    for node in range(nodes):
-        starts[node + 1] += starts[node]
-    table, neighbours = np.full(starts[-1], -1, np.int32), np.full(len(lowest), COLLAPSED, np.int32)
+@filling
+def _pair_faces(lowest: Array, keys: Array, starts: Array, table: Array, neighbours: Array) -> None:
     for face, node in enumerate(lowest):
         if node >= 0:
             start, end = starts[node], starts[node + 1]
@@ -100,7 +105,6 @@ def _neighbours(nodes: int, kinds: Array, offsets: Array, connectivity: Array) -
                 table[slot], neighbours[face] = face, BOUNDARY
             else:
                 neighbours[face], neighbours[other] = other // 6, face // 6
-    return neighbours.reshape(-1, 6)
 
 
 @inner

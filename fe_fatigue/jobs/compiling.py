@@ -5,6 +5,7 @@ finds them in numba's cache. If the child fails or is late, the run compiles the
 """
 
 import atexit
+import gc
 from contextlib import suppress
 from functools import cache
 
@@ -23,7 +24,7 @@ _TETRAHEDRON = 10
 
 
 def compile_ahead(workers: Workers) -> None:
-    if workers.cores > 1 and awaits_cache(sampling.interpolate):
+    if workers.cores > 1 and awaits_cache(sampling.count_collapsed):
         _start_child()
 
 
@@ -34,13 +35,12 @@ def _start_child() -> None:
 
 
 def compile_paths() -> None:
-    """Follows a path through one cell, with arrays of the types that a job has."""
+    """Follows a path through one cell, with arrays of the types that a job has, in the order that a job needs."""
     points, corners, neighbours = np.eye(4, 3, -1), np.arange(4), np.full((1, 6), BOUNDARY, np.int32)
     kinds, cells = np.array([_TETRAHEDRON], np.uint8), np.zeros(4, np.int32)
     mesh = Topology(points, kinds, np.array([0, 4]), corners, np.arange(5), cells, neighbours)
     usable, nodes, direction = np.ones(1, bool), np.array([0]), np.ones((1, 3))
     located = locate(mesh, usable, nodes, direction, np.array([[0, 0.1]]))
-    sampling.gradients(mesh, usable, points, nodes)
     sampling.interpolate(mesh, points, nodes, located.cells, located.natural)
     flood(mesh, nodes, np.ones(1), np.ones(1), np.ones(4), 1.0)
     sampling.extents(mesh, located.cells, direction)
@@ -49,4 +49,5 @@ def compile_paths() -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # The process is short, and collecting would take a twentieth of its time.
     compile_paths()

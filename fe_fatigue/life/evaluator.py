@@ -22,7 +22,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, filling
 from fe_fatigue.core.constants import POISSONS_RATIO, YOUNGS_MODULUS
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.parallel import slices
@@ -333,10 +333,15 @@ def _log_damage(life: Array, largest: Array) -> Array:
     return np.where(np.isinf(life), _NO_DAMAGE + _USUAL_SLOPE * np.log(largest), -np.log(life))
 
 
-@compiled
 def _highest(equivalent: Array, max_stress: Array, min_stress: Array) -> Array:
     """Each row's column of the highest equivalent; in a tie, of the widest range."""
     columns = np.empty(len(equivalent), np.int64)
+    _find_highest(equivalent, max_stress, min_stress, columns)
+    return columns
+
+
+@filling
+def _find_highest(equivalent: Array, max_stress: Array, min_stress: Array, columns: Array) -> None:
     for row in range(len(equivalent)):
         best = 0
         for column in range(1, equivalent.shape[1]):
@@ -346,4 +351,3 @@ def _highest(equivalent: Array, max_stress: Array, min_stress: Array) -> Array:
             else:
                 best = column if equivalent[row, column] > equivalent[row, best] else best
         columns[row] = best
-    return columns

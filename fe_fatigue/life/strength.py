@@ -8,14 +8,19 @@ import math
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled
+from fe_fatigue.core.arrays import Array, filling
 from fe_fatigue.loading.principal import largest_principal
 
 
-@compiled
 def peak_stress(states: Array, instants: Array) -> Array:
     """At each place of `states` (places, steps, 6 or 12). `instants` are rows of weights on the steps."""
     peaks = np.zeros(len(states))
+    _raise_to_peaks(states, instants, peaks)
+    return peaks
+
+
+@filling
+def _raise_to_peaks(states: Array, instants: Array, peaks: Array) -> None:
     for place in range(len(states)):
         for instant in range(len(instants)):
             xx = yy = zz = xy = yz = xz = 0.0
@@ -30,7 +35,6 @@ def peak_stress(states: Array, instants: Array) -> Array:
                 lift = mises - mean  # Makes every principal value positive, so that the largest is the highest.
                 peak = max(peak, largest_principal((xx + lift, yy + lift, zz + lift, xy, yz, xz)) - lift)
             peaks[place] = peak
-    return peaks
 
 
 def exceeds(peak: Array, strength: Array | float) -> Array:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled, inner
+from fe_fatigue.core.arrays import Array, filling, inner
 
 Tensor = tuple[float, float, float, float, float, float]
 Vector = tuple[float, float, float]
@@ -49,7 +49,7 @@ def _outer_principals(tensor: Tensor) -> tuple[float, float]:
     return mean + size * root, mean + size * opposite
 
 
-@compiled
+@inner
 def largest_principal(tensor: Tensor) -> float:
     """The largest magnitude among the principal values."""
     one, other = _outer_principals(tensor)
@@ -106,15 +106,14 @@ def _combined(pairs: Array, node: int, sign: float) -> Tensor:
     )
 
 
-@compiled
-def _first_directions(pairs: Array) -> tuple[Array, Array]:
-    """(n, 3, 3) with the direction of the farthest root filled in, and the gap below which two values tie.
+@filling
+def _first_directions(pairs: Array, units: Array, roots: Array, ties: Array, normals: Array) -> None:
+    """Fills in the first of the `normals`, that of the farthest root, and the gap below which two values tie.
 
     Each step waits on a division or a root. In several short loops the processor overlaps the nodes, and takes half as
     long as in one.
     """
     count = len(pairs)
-    units, roots, ties, normals = np.empty((count, 6)), np.empty(count), np.empty(count), np.empty((count, 3, 3))
     for node in range(count):
         mean, size, unit, determinant = _deviator(_combined(pairs, node, -1.0))
         ties[node] = TIE * (abs(mean) + 2 * size)
@@ -127,7 +126,6 @@ def _first_directions(pairs: Array) -> tuple[Array, Array]:
     for node in range(count):
         unit = units[node, 0], units[node, 1], units[node, 2], units[node, 3], units[node, 4], units[node, 5]
         normals[node, 0, 0], normals[node, 0, 1], normals[node, 0, 2] = _direction(unit, roots[node])
-    return normals, ties
 
 
 @inner
@@ -140,13 +138,20 @@ def axes_in_plane(x: float, y: float, z: float) -> tuple[Vector, Vector]:
     return first, second
 
 
-@compiled
 def principal_directions(pairs: Array) -> Array:
     """For pairs of states (n, 2, 6 or more), the three principal directions (n, 3, 3) of their difference.
 
     Where its principal values tie, the directions are those of the mean stress, so that the highest mean is among them.
     """
-    normals, ties = _first_directions(pairs)
+    count = len(pairs)
+    units, roots, ties, normals = np.empty((count, 6)), np.empty(count), np.empty(count), np.empty((count, 3, 3))
+    _first_directions(pairs, units, roots, ties, normals)
+    _other_directions(pairs, ties, normals)
+    return normals
+
+
+@filling
+def _other_directions(pairs: Array, ties: Array, normals: Array) -> None:
     for node in range(len(pairs)):
         change, total = _combined(pairs, node, -1.0), _combined(pairs, node, 1.0)
         x, y, z, tie = normals[node, 0, 0], normals[node, 0, 1], normals[node, 0, 2], ties[node]
@@ -161,13 +166,17 @@ def principal_directions(pairs: Array) -> Array:
         for axis in range(3):
             normals[node, 1, axis] = cos * u[axis] + sin * v[axis]
             normals[node, 2, axis] = cos * v[axis] - sin * u[axis]
-    return normals
 
 
-@compiled
 def normal_components(states: Array, normals: Array, first: int) -> Array:
     """(n, planes, states): the normal component of the tensor in columns `first` to `first + 6`, on each plane."""
     values = np.empty((len(states), normals.shape[1], states.shape[1]))
+    _resolve_normally(states, normals, first, values)
+    return values
+
+
+@filling
+def _resolve_normally(states: Array, normals: Array, first: int, values: Array) -> None:
     for node in range(len(states)):
         for state in range(states.shape[1]):
             xx, yy, zz = states[node, state, first], states[node, state, first + 1], states[node, state, first + 2]
@@ -177,4 +186,3 @@ def normal_components(states: Array, normals: Array, first: int) -> Array:
                 x, y, z = normals[node, plane, 0], normals[node, plane, 1], normals[node, plane, 2]
                 value = x * (x * xx + 2 * y * xy) + y * (y * yy + 2 * z * yz) + z * (z * zz + 2 * x * xz)
                 values[node, plane, state] = 0.0 if abs(value) < rounding else value
-    return values

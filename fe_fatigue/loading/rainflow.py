@@ -10,7 +10,7 @@ range that holds the starting point is half a cycle, and so is each range that i
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled, inner
+from fe_fatigue.core.arrays import Array, filling, inner
 
 
 def rainflow(signals: Array, repeats: bool) -> tuple[Array, Array, Array]:
@@ -21,7 +21,8 @@ def rainflow(signals: Array, repeats: bool) -> tuple[Array, Array, Array]:
     """
     shape = len(signals), signals.shape[1] // 2 + 1 if repeats else signals.shape[1]
     start, end, count = np.zeros(shape, np.int32), np.zeros(shape, np.int32), np.zeros(shape)
-    most = max(1, _count(signals, repeats, start, end, count))
+    points, values = np.empty(signals.shape[1] + 2, np.int64), np.empty(signals.shape[1] + 2)
+    most = max(1, _count(signals, repeats, points, values, start, end, count))
     return start[:, :most].copy(), end[:, :most].copy(), count[:, :most].copy()
 
 
@@ -52,11 +53,9 @@ def reversals(signal: Array, repeats: bool, found: Array) -> int:
     return last + 1
 
 
-@compiled
-def _count(signals: Array, repeats: bool, start: Array, end: Array, count: Array) -> int:
-    """Fill `start`, `end` and `count`, and return the most cycles that any row has."""
-    points = np.empty(signals.shape[1] + 2, np.int64)
-    values = np.empty(signals.shape[1] + 2)
+@filling
+def _count(signals: Array, repeats: bool, points: Array, values: Array, start: Array, end: Array, count: Array) -> int:
+    """Fill `start`, `end` and `count`, and return the most cycles of any row. `points` and `values` hold the stack."""
     most = 0
     for row in range(len(signals)):
         cycles, bottom, top = 0, 0, 0  # The stack of open reversals overwrites `points` as they are used up.

@@ -4,14 +4,19 @@ import math
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled, inner
+from fe_fatigue.core.arrays import Array, compiled, filling, inner
 from fe_fatigue.loading.principal import largest_principal
 
 
-@compiled
 def states_at(states: Array, weights: Array, instants: Array) -> Array:
     """(nodes, instants, columns): the state at rows of `weights`. `instants` has a row a node, or one for all."""
     values = np.zeros((len(states), instants.shape[1], states.shape[2]))
+    _add_steps(states, weights, instants, values)
+    return values
+
+
+@filling
+def _add_steps(states: Array, weights: Array, instants: Array, values: Array) -> None:
     for node in range(len(states)):
         row = node if len(instants) > 1 else 0
         for index in range(instants.shape[1]):
@@ -20,7 +25,6 @@ def states_at(states: Array, weights: Array, instants: Array) -> Array:
                 if weight != 0:
                     for column in range(states.shape[2]):
                         values[node, index, column] += weight * states[node, step, column]
-    return values
 
 
 @compiled
@@ -38,10 +42,15 @@ def signals(values: Array, weights: Array) -> Array:
     return result
 
 
-@compiled
 def intensity(states: Array, envelope: Array) -> Array:
     """The root sum of squares of every stress component of every step at its largest; NaN where any is not finite."""
     values = np.empty(len(states))
+    _intensity(states, envelope, values)
+    return values
+
+
+@filling
+def _intensity(states: Array, envelope: Array, values: Array) -> None:
     for node in range(len(states)):
         total, finite = 0.0, 0.0
         for step in range(states.shape[1]):
@@ -50,7 +59,6 @@ def intensity(states: Array, envelope: Array) -> Array:
             for column in range(states.shape[2]):
                 finite += 0 * states[node, step, column]  # 0 for a number, and NaN for NaN or infinity.
         values[node] = math.sqrt(total) + finite + 0 * total
-    return values
 
 
 @inner

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from fe_fatigue.core.arrays import Array, compiled, inner
+from fe_fatigue.core.arrays import Array, compiled, filling, inner
 from fe_fatigue.core.parallel import Workers, slices
 from fe_fatigue.geometry.topology import Topology
 from fe_fatigue.life.nodal_lives import Lives
@@ -50,22 +50,27 @@ def _search(case: Case, nodes: Array) -> Array:
     return lengths
 
 
-@compiled
 def relative_gradient(distances: Array, values: Array, sizes: Array) -> Array:
     """The slope of log value across one cell about each sample. On a mesh anything finer is a sawtooth.
 
     Each is (paths, samples); `sizes` are the cells' along the path, NaN beyond the body.
     """
     slopes = np.full(values.shape, np.nan)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        _slopes(distances, np.log(values), sizes, slopes)
+    return slopes
+
+
+@filling
+def _slopes(distances: Array, values: Array, sizes: Array, slopes: Array) -> None:
     for path in range(len(values)):
-        depth, logs, count = distances[path], np.log(values[path]), 0
+        depth, logs, count = distances[path], values[path], 0
         while count < len(depth) and sizes[path, count] > 0:
             count += 1
         for sample in range(count):
             width = min(sizes[path, sample], depth[count - 1])
             near = min(max(depth[sample] - width / 2, 0.0), depth[count - 1] - width)
             slopes[path, sample] = (_at(depth, logs, near + width) - _at(depth, logs, near)) / width
-    return slopes
 
 
 @inner
