@@ -48,7 +48,7 @@ class Body:
     @cached_property
     def size(self) -> float:
         """Twice the farthest that the surface lies from its middle, which turning the model does not change."""
-        points = self.mesh.points[np.unique(self.surface.node)]
+        points = self.mesh.points[np.flatnonzero(np.bincount(self.surface.node))]
         return 2 * float(np.linalg.norm(points - points.mean(axis=0), axis=1).max())
 
     @property

@@ -28,9 +28,9 @@ def joined(body: Body, continuous: Iterable[Array]) -> tuple[Body, bool]:
     """
     mesh, nodes = body.mesh, np.flatnonzero(body.mesh.used & ~np.isnan(body.intensity))
     keys = (mesh.points[nodes] - mesh.points[nodes[0]]).astype(np.float32) @ np.sqrt([1.0, 2.0, 3.0])
-    _, place, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    if len(counts) == len(nodes):
+    if np.diff(np.sort(keys)).all():  # The usual case, and far quicker to tell than which nodes share a place.
         return body, True
+    _, place, counts = np.unique(keys, return_inverse=True, return_counts=True)
     if len(counts) <= _REPEATED * len(nodes) and _is_loose(body):
         pairs, cracks_open = _between_loose_elements(body, nodes, continuous)
     else:

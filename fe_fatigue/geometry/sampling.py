@@ -22,11 +22,12 @@ _BY_TERM = np.ascontiguousarray(np.pad(POLYNOMIALS, ((0, 0), (0, 1), (0, 0))).tr
 
 
 def interpolate(mesh: Topology, values: Array, nodes: Array, cells: Array, naturals: Array) -> Array:
-    """Nodal `values` (nodes, columns) at located points: (paths, samples, columns).
+    """Nodal `values` (nodes, columns) at located points: (paths, samples, columns). The columns come in sixes.
 
     The first sample is the node's own value. Beyond the body the last one found is repeated, never zero.
     """
-    result, shapes = np.zeros((*cells.shape, values.shape[1])), np.empty(_BY_TERM.shape[2])
+    assert values.shape[1] % 6 == 0
+    result, shapes = np.empty((*cells.shape, values.shape[1])), np.empty(_BY_TERM.shape[2])
     _interpolate(mesh, values, nodes, cells, naturals, shapes, result)
     return result
 
@@ -46,11 +47,21 @@ def _interpolate(
                 continue
             r, s, t = naturals[path, sample, 0], naturals[path, sample, 1], naturals[path, sample, 2]
             _shape_functions(mesh.kinds[cell], r, s, t, shapes)
-            first = mesh.offsets[cell]
-            for index in range(mesh.offsets[cell + 1] - first):
-                shape, node = shapes[index], mesh.connectivity[first + index]
-                for column in range(values.shape[1]):
-                    result[path, sample, column] += shape * values[node, column]
+            members = mesh.connectivity[mesh.offsets[cell] : mesh.offsets[cell + 1]]
+            for first in range(0, values.shape[1], 6):
+                for column, value in enumerate(_weighted_tensor(values, members, shapes, first)):
+                    result[path, sample, first + column] = value
+
+
+@inner
+def _weighted_tensor(values: Array, nodes: Array, weights: Array, first: int) -> tuple[float, ...]:
+    """The weighted sum of the nodes' six columns from `first`. Six plain numbers stay in the processor's registers."""
+    xx = yy = zz = xy = yz = xz = 0.0
+    for index in range(len(nodes)):
+        weight, tensor = weights[index], values[nodes[index], first:]
+        xx, yy, zz = xx + weight * tensor[0], yy + weight * tensor[1], zz + weight * tensor[2]
+        xy, yz, xz = xy + weight * tensor[3], yz + weight * tensor[4], xz + weight * tensor[5]
+    return xx, yy, zz, xy, yz, xz
 
 
 @inner

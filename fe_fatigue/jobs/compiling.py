@@ -41,7 +41,7 @@ def compile_paths() -> None:
     mesh = Topology(points, kinds, np.array([0, 4]), corners, np.arange(5), cells, neighbours)
     usable, nodes, direction = np.ones(1, bool), np.array([0]), np.ones((1, 3))
     located = locate(mesh, usable, nodes, direction, np.array([[0, 0.1]]))
-    sampling.interpolate(mesh, points, nodes, located.cells, located.natural)
+    sampling.interpolate(mesh, np.ones((4, 6)), nodes, located.cells, located.natural)
     flood(mesh, nodes, np.ones(1), np.ones(1), np.ones(4), 1.0)
     sampling.extents(mesh, located.cells, direction)
     relative_gradient(direction, direction, direction)

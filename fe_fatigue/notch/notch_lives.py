@@ -47,7 +47,7 @@ def _with_paths(case: Case, own: Lives, loaded: Array, workers: Workers) -> Live
         for whole, parts in zip(found, zip(*outcomes, strict=True), strict=True):
             whole[nodes] = np.concatenate(parts)
         found.status[nodes] |= own.status[nodes] & np.uint16(Status.TEMPERATURE_OUT_OF_RANGE)
-        source = hold_to_roots(case, own, loaded, nodes, reach, found)
+        source = hold_to_roots(case, own, loaded, nodes, reach, found, workers)
     unclaimed = ~has_flag(found.status, Status.WITHIN_NOTCH)
     found.status[loaded & ~body.exposed & unclaimed] |= np.uint16(Status.SUBSURFACE)
     raised = np.flatnonzero(source != np.arange(len(source)))

@@ -11,7 +11,7 @@ the ridge's slope between them. A node in such a sliver is held to the surface n
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.core.parallel import slices
+from fe_fatigue.core.parallel import Workers, slices
 from fe_fatigue.core.status import Status
 from fe_fatigue.geometry.flooding import flood
 from fe_fatigue.geometry.topology import Topology
@@ -25,7 +25,9 @@ _FACE = 1.5  # Times the distance from a node to the middle of its faces: as far
 _CLOSE = 0.25  # Of a span. Surface nodes closer together than this have the same slivers below them.
 
 
-def hold_to_roots(case: Case, own: Lives, loaded: Array, nodes: Array, reach: Reach, found: Outcome) -> Array:
+def hold_to_roots(
+    case: Case, own: Lives, loaded: Array, nodes: Array, reach: Reach, found: Outcome, workers: Workers
+) -> Array:
     """Changes `found`, which has the lives that the surface `nodes` got from their own paths.
 
     Returns the node whose life each one now has.
@@ -37,12 +39,15 @@ def hold_to_roots(case: Case, own: Lives, loaded: Array, nodes: Array, reach: Re
     _rank_below(mesh, severity, nodes[reach.steep], nodes)
     # After yielding, the stress peaks below a notch's wall. The wall takes its turn by that peak, and so comes first.
     turns = np.argsort(-np.where(reach.square, ceiling, severity[nodes]), kind="stable")
-    root = flood(mesh, nodes[turns], reach.span[turns], ceiling[turns], severity, 1.0)
-    is_root = root == np.arange(len(root))
+
+    def first_to_reach(ball: tuple[Array, float]) -> Array:
+        radius, spacing = ball
+        return flood(mesh, nodes[turns], radius[turns], ceiling[turns], severity, spacing)
 
     # A node may lie under the middle of a long face, far from any node of the surface.
-    radius = np.where(reach.span > 0, np.hypot(reach.span, _FACE * reach.spacing), 0.0)
-    above = flood(mesh, nodes[turns], radius[turns], ceiling[turns], severity, _CLOSE)
+    wider = np.where(reach.span > 0, np.hypot(reach.span, _FACE * reach.spacing), 0.0)
+    root, above = workers.here(first_to_reach, [(reach.span, 1.0), (wider, _CLOSE)])
+    is_root = root == np.arange(len(root))
     in_sliver = (above >= 0) & (root < 0)
     rows = np.flatnonzero(is_root[nodes] & (above[nodes] != nodes))
     roots, uphill = nodes[rows], above[nodes[rows]]

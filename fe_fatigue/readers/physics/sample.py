@@ -111,7 +111,10 @@ class Sample:
         sampled[self.nodes] = True
         shared = np.add.reduceat(sampled[mesh.connectivity], mesh.offsets[:-1], dtype=np.int8)
         near = shared >= mesh.dimension  # A face has at least that many corners.
-        neighbours = topology(mesh.only(near)).neighbours
+        patch = mesh.only(near)
+        nodes, connectivity = np.unique(patch.connectivity, return_inverse=True)
+        patch = Mesh(mesh.points[nodes], mesh.node_ids[nodes], patch.cell_types, patch.offsets, connectivity)
+        neighbours = topology(patch).neighbours
         return neighbours[np.searchsorted(np.flatnonzero(near), self._cells)] == BOUNDARY
 
 
