@@ -4,13 +4,12 @@ It is the lower of two factors. The static one brings the peak stress to the ult
 The fatigue one brings the life to the design life, and `life/scaling.py` searches for it by assessing the node again
 at other loads. In the map, a life that is a plain power of the load needs no search.
 
-A hot spot is assessed again in full, along its path. That would be too slow for the map of all nodes, which makes two
-assumptions. First, a notch method takes off the same share of a node's stress at any load; the share that it leaves
-is the node's `relief`. Second, a node keeps the planes that it has under the job's load. Principal planes never move,
-but a critical plane can, so it is sought again at the nodes whose factor is near the lowest.
+A hot spot is assessed again in full, along its path. That would be too slow for the map of all nodes, which assumes
+that a notch method takes off the same share of a node's stress at any load; the share that it leaves is the node's
+`relief`. The map also keeps a node's planes while it searches. Principal planes never move with the load, but a
+critical plane can, so it is sought again at the factor that was found.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -25,7 +24,6 @@ from fe_fatigue.notch.case import Case
 from fe_fatigue.notch.surface_lives import averaged
 
 _MAP, _HOT_SPOT = 1e-3, 1e-8  # Tolerances, as a share of the factor.
-_NEAR_LOWEST = 1.5  # Times the lowest factor.
 _UNMOVED = np.radians(0.2)  # So slight a turn of a plane changes a factor by less than the map's tolerance.
 
 
@@ -113,33 +111,38 @@ def _by_power_law(case: Case, lives: Lives, life: float) -> Array:
 
 
 def _by_search(case: Case, lives: Lives, life: float, workers: Workers) -> Array:
-    """First on the planes of the job's load. Then, near the lowest factor, on the planes at that factor."""
-    factors, relief = np.full(len(lives.life), np.nan), np.ones(len(lives.life))
+    factors = np.full(len(lives.life), np.nan)
 
-    def estimate(nodes: Array, some: _Nodes) -> None:
-        relief[nodes] = _relief(some)
-        factors[nodes] = _block_factors(some, relief[nodes], life)
+    def block(nodes: Array) -> None:
+        known = {at: each[nodes] for at, each in lives.planes.items()}
+        with np.errstate(all="ignore"):
+            some = _Nodes.of(case, lives, nodes).on_planes_at(np.ones(len(nodes)), known)
+            factors[nodes] = _on_moving_planes(some, _relief(some), life)
 
-    def correct_where_planes_move(nodes: Array, some: _Nodes) -> None:
-        sought = some.on_planes_at(factors[nodes] * relief[nodes], {})
+    # The map is made when it is first asked for, and by then a cluster may have closed.
+    assessed = np.flatnonzero(~np.isnan(lives.life))
+    workers.here(block, [assessed[part] for part in slices(len(assessed), case.evaluators[0].block_size)])
+    return factors
+
+
+def _on_moving_planes(some: _Nodes, relief: Array, life: float) -> Array:
+    """First on the nodes' present planes. Then on the critical planes at each factor, for as long as that lowers it."""
+    factors = _block_factors(some, relief, life)
+    if some.evaluators[0].reduction != "critical-plane":
+        return factors
+    rows = np.flatnonzero((factors > 0) & np.isfinite(factors))
+    some = some.take(rows)
+    while len(rows):
+        sought = some.on_planes_at(factors[rows] * relief[rows], {})
         cosines = [np.abs((each * some.planes[at]).sum(axis=2)).min(axis=1) for at, each in sought.planes.items()]
-        if len(rows := np.flatnonzero(np.min(cosines, axis=0) < np.cos(_UNMOVED))):
-            moved = nodes[rows]
-            factors[moved] = np.minimum(factors[moved], _block_factors(sought.take(rows), relief[moved], life))
-
-    def in_blocks(work: Callable[[Array, _Nodes], None], chosen: Array) -> None:
-        def block(nodes: Array) -> None:
-            known = {at: each[nodes] for at, each in lives.planes.items()}
-            with np.errstate(all="ignore"):
-                work(nodes, _Nodes.of(case, lives, nodes).on_planes_at(np.ones(len(nodes)), known))
-
-        # The map is made when it is first asked for, and by then a cluster may have closed.
-        workers.here(block, [chosen[part] for part in slices(len(chosen), case.evaluators[0].block_size)])
-
-    in_blocks(estimate, np.flatnonzero(~np.isnan(lives.life)))
-    if case.evaluators[0].reduction == "critical-plane":
-        near_lowest = (factors > 0) & (factors < _NEAR_LOWEST * np.nanmin(factors))
-        in_blocks(correct_where_planes_move, np.flatnonzero(near_lowest))
+        moved = np.flatnonzero(np.min(cosines, axis=0) < np.cos(_UNMOVED))
+        if not len(moved):
+            break
+        rows, some = rows[moved], sought.take(moved)
+        again = _block_factors(some, relief[rows], life)
+        falling = np.flatnonzero((again > 0) & (again < (1 - _MAP) * factors[rows]))
+        factors[rows] = np.minimum(factors[rows], again)
+        rows, some = rows[falling], some.take(falling)
     return factors
 
 

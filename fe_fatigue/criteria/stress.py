@@ -141,7 +141,6 @@ class Fkm(Criterion):
         return np.minimum(amplitude + slope * mean, (1 + slope) / (3 + slope) * (3 * amplitude + slope * mean))
 
 
-PROPORTIONAL = NoCorrection, SmithWatsonTopper, Walker, Fkm  # Twice the stresses give twice the equivalent.
 CRITERIA = (
     NoCorrection(),
     MeanLimit("goodman", "sa / (1 - sm / su)", ULTIMATE_STRENGTH),

@@ -18,7 +18,8 @@ from fe_fatigue.core.status import Status
 from fe_fatigue.criteria.base import Criterion, Cycles, curve_for
 from fe_fatigue.criteria.curves import Curve
 from fe_fatigue.criteria.shapes import Kneed, PowerLaw, Scaled, with_knees_at
-from fe_fatigue.criteria.stress import PROPORTIONAL
+from fe_fatigue.criteria.shear import Findley
+from fe_fatigue.criteria.stress import Fkm, NoCorrection, SmithWatsonTopper, Walker
 from fe_fatigue.damage.base import DamageRule, Spectrum
 from fe_fatigue.damage.linear import Miner
 from fe_fatigue.loading.reductions import Ends
@@ -26,6 +27,7 @@ from fe_fatigue.materials import DataSet
 
 _RATIO_SLACK = 0.01  # A load ratio this close to the tested ones is not flagged.
 _NOTABLE_SHARE = 0.1  # Of the damage. Nearly every history has some small cycles below the end of an S-N table.
+_PROPORTIONAL = NoCorrection, SmithWatsonTopper, Walker, Fkm, Findley  # Twice the stresses give twice the equivalent.
 
 
 def cycles_of(ends: Ends) -> Cycles:
@@ -94,7 +96,7 @@ class Method:
     def load_exponent(self) -> float | None:
         """The m with which life ~ stresses^-m, for any cycles; None unless that holds exactly."""
         curve = self.curve.base if isinstance(self.curve, Scaled) else self.curve
-        exact = type(self.criterion) in PROPORTIONAL and type(self.rule) is Miner and type(curve) is PowerLaw
+        exact = type(self.criterion) in _PROPORTIONAL and type(self.rule) is Miner and type(curve) is PowerLaw
         return curve.slope if exact else None
 
     def equivalent(self, cycles: Cycles) -> Array:

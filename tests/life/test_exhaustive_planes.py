@@ -8,7 +8,7 @@ import fe_fatigue as ff
 from fe_fatigue.life.evaluator import Evaluator
 from tests.life.dense_planes import dense_search, hemisphere, longest_chord, on_planes
 from tests.life.test_shear import channels, run
-from tests.models import kirsch
+from tests.models import flagged, kirsch
 
 STRENGTH = {"ultimate_strength": 1200}
 
@@ -76,13 +76,18 @@ def test_under_a_random_history_the_planes_of_largest_shear_are_those_of_a_dense
     assert found == pytest.approx(run(steps, criterion, loading).life, rel=0.005)
 
 
-def test_a_load_factor_near_the_lowest_allows_for_a_plane_that_moves_with_the_load():
-    """Under Goodman, a plane of high mean stress takes over as the load rises."""
+@pytest.mark.parametrize("instants", [2, 8])
+@pytest.mark.parametrize("criterion", ["goodman", "findley", "fatemi-socie"])
+def test_every_mapped_load_factor_allows_for_a_plane_that_moves_with_the_load(criterion, instants):
+    """Under Goodman, a plane of high mean stress takes over as the load rises. Findley's stays where it is."""
     random = np.random.default_rng(0)
-    steps, loading = random.normal(0, 50, (2, 100, 6)), channels(*random.normal(0.3, 0.7, (2, 2)))
+    steps, loading = random.normal(0, 50, (2, 100, 6)), channels(*random.normal(0.3, 0.7, (2, instants)))
 
     def at(scale):
-        return run(steps * scale[:, None], "goodman", loading, STRENGTH, reduction="critical-plane", design_life=1e4)
+        return run(steps * scale[:, None], criterion, loading, STRENGTH, reduction="critical-plane", design_life=1e4)
 
-    levelled = at(np.ones(100)).load_factor / 4  # Under this load, every factor is near 4.
-    assert at(0.995 * levelled * at(levelled).load_factor).life.min() > 1e4
+    factors = at(np.ones(100)).load_factor
+    assert factors.max() > 2 * factors.min()
+    for margin in (0.997, 1.003):
+        result = at(margin * factors)
+        assert (((result.life >= 1e4) & ~flagged(result, "overload")) == (margin < 1)).all()
