@@ -15,7 +15,7 @@ from fe_fatigue.core.arrays import awaits_cache
 from fe_fatigue.core.child_process import end, start_module
 from fe_fatigue.core.parallel import Workers
 from fe_fatigue.geometry import sampling
-from fe_fatigue.geometry.flooding import flood
+from fe_fatigue.geometry.flooding import Sources, claim
 from fe_fatigue.geometry.locating import locate
 from fe_fatigue.geometry.topology import BOUNDARY, Topology
 from fe_fatigue.notch.effective import relative_gradient
@@ -42,7 +42,7 @@ def compile_paths() -> None:
     usable, nodes, direction = np.ones(1, bool), np.array([0]), np.ones((1, 3))
     located = locate(mesh, usable, nodes, direction, np.array([[0, 0.1]]))
     sampling.interpolate(mesh, np.ones((4, 6)), nodes, located.cells, located.natural)
-    flood(mesh, nodes, np.ones(1), np.ones(1), np.ones(4), 1.0)
+    claim(mesh, np.ones(4), Sources(nodes, np.ones(1), np.ones(1)))
     sampling.extents(mesh, located.cells, direction)
     relative_gradient(direction, direction, direction)
     sampling.count_collapsed(mesh)

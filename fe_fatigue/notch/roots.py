@@ -8,12 +8,14 @@ Along a ridge of stress, such as a hole's wall, the roots lie up to two spans ap
 the ridge's slope between them. A node in such a sliver is held to the surface node above it.
 """
 
+from functools import partial
+
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.parallel import Workers, slices
 from fe_fatigue.core.status import Status
-from fe_fatigue.geometry.flooding import flood
+from fe_fatigue.geometry.flooding import Sources, claim, first_to_reach
 from fe_fatigue.geometry.topology import Topology
 from fe_fatigue.life.evaluator import Outcome
 from fe_fatigue.life.nodal_lives import Block, Lives, local
@@ -22,7 +24,7 @@ from fe_fatigue.notch.surface_lives import Reach
 
 _ALIKE = 1.04  # Stresses within this ratio are told apart by their paths, since a mesh's scatter may be as large.
 _FACE = 1.5  # Times the distance from a node to the middle of its faces: as far as its neighbours.
-_CLOSE = 0.25  # Of a span. Surface nodes closer together than this have the same slivers below them.
+_CLOSE = 0.25  # Of a span. Surface nodes closer together than this have the same slivers, so one stands in for all.
 
 
 def hold_to_roots(
@@ -39,14 +41,13 @@ def hold_to_roots(
     _rank_below(mesh, severity, nodes[reach.steep], nodes)
     # After yielding, the stress peaks below a notch's wall. The wall takes its turn by that peak, and so comes first.
     turns = np.argsort(-np.where(reach.square, ceiling, severity[nodes]), kind="stable")
-
-    def first_to_reach(ball: tuple[Array, float]) -> Array:
-        radius, spacing = ball
-        return flood(mesh, nodes[turns], radius[turns], ceiling[turns], severity, spacing)
-
+    balls = Sources(nodes, reach.span, ceiling).take(turns)
     # A node may lie under the middle of a long face, far from any node of the surface.
-    wider = np.where(reach.span > 0, np.hypot(reach.span, _FACE * reach.spacing), 0.0)
-    root, above = workers.here(first_to_reach, [(reach.span, 1.0), (wider, _CLOSE)])
+    wider = balls._replace(radii=np.where(reach.span > 0, np.hypot(reach.span, _FACE * reach.spacing), 0.0)[turns])
+    close = wider._replace(radii=_CLOSE * wider.radii)
+    root, stand_in = workers.here(partial(claim, mesh, severity), [balls, close])
+    above = first_to_reach(mesh, severity, wider.take(stand_in[wider.nodes] == wider.nodes), workers)
+
     is_root = root == np.arange(len(root))
     in_sliver = (above >= 0) & (root < 0)
     rows = np.flatnonzero(is_root[nodes] & (above[nodes] != nodes))

@@ -6,6 +6,10 @@ import pytest
 from scipy.integrate import dblquad
 
 import fe_fatigue as ff
+from fe_fatigue.api.front import behind
+from fe_fatigue.core.parallel import Workers
+from fe_fatigue.geometry.flooding import Sources, claim, first_to_reach
+from fe_fatigue.geometry.topology import topology
 from tests.models import assess, block, flagged, kirsch, kirsch_mean, loaded
 from tests.notch.sharp import line_mean, notch
 
@@ -116,3 +120,23 @@ def test_a_crack_in_loose_elements_stays_open_if_the_displacement_shows_it():
     closed = assess(loose(mesh, 0.002), "line", 0.2)
     assert any("closes any crack" in warning for warning in closed.warnings)
     assert flagged(closed, "subsurface")[closed.life.argmin()]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_in_a_convex_body_the_sources_reach_what_a_search_by_distance_finds(seed):
+    random, mesh = np.random.default_rng(seed), topology(behind(ff.read(loaded(block(), xx=1.0))).mesh)
+    count, size = len(mesh.points), np.ptp(mesh.points, axis=0).max()
+    heights, nodes = random.random(count), random.choice(count, count // 4, replace=False)
+    sources = Sources(nodes, random.uniform(0, 0.4 * size, len(nodes)), random.random(len(nodes)))
+    distances = np.linalg.norm(mesh.points[nodes, None] - mesh.points, axis=2)
+    reaches = (distances <= sources.radii[:, None]) & (heights <= sources.ceilings[:, None]) | (distances == 0)
+
+    first, claimed = np.full((2, count), -1)
+    for node, reached in zip(nodes, reaches, strict=True):
+        first[reached & (first < 0)] = node
+        if claimed[node] < 0:
+            claimed[reached & (claimed < 0)] = node
+    assert (first != claimed).any()
+    assert np.array_equal(claim(mesh, heights, sources), claimed)
+    for threads in (1, 3):
+        assert np.array_equal(first_to_reach(mesh, heights, sources, Workers(threads)), first)
