@@ -46,7 +46,7 @@ def compiled(function: _Function) -> _Function:
 
 
 def filling(function: _Function) -> _Function:
-    """A `compiled` loop that makes no array, and fills those that it is given. It compiles in about half the time.
+    """A `compiled` loop that makes no array, and fills those that it is given. It compiles sooner.
 
     It needs neither numba's own versions of `np.empty` and the like, nor its reference counting (`_nrt`).
     """

@@ -62,9 +62,9 @@ def relative_gradient(distances: Array, values: Array, sizes: Array) -> Array:
 
 
 @filling
-def _slopes(distances: Array, values: Array, sizes: Array, slopes: Array) -> None:
-    for path in range(len(values)):
-        depth, logs, count = distances[path], values[path], 0
+def _slopes(distances: Array, log_values: Array, sizes: Array, slopes: Array) -> None:
+    for path in range(len(distances)):
+        depth, logs, count = distances[path], log_values[path], 0
         while count < len(depth) and sizes[path, count] > 0:
             count += 1
         for sample in range(count):
