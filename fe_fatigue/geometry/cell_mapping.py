@@ -78,8 +78,8 @@ def duals(a: Vector, b: Vector, c: Vector, dimension: int) -> Matrix:
 
 
 @inner
-def duals_at(points: Array, nodes: Array, kind: int, derivatives: Array) -> Matrix:
-    """`duals` in the cell that has these `nodes`, at the point where its shape functions have these `derivatives`."""
+def tangents_at(points: Array, nodes: Array, derivatives: Array) -> Matrix:
+    """In the cell that has these `nodes`, at the point where its shape functions have these `derivatives`."""
     a = b = c = (0.0, 0.0, 0.0)
     origin = row(points, nodes[0])
     for index, node in enumerate(nodes):
@@ -87,6 +87,12 @@ def duals_at(points: Array, nodes: Array, kind: int, derivatives: Array) -> Matr
         a = add(a, derivatives[0, index], point)
         b = add(b, derivatives[1, index], point)
         c = add(c, derivatives[2, index], point)
+    return a, b, c
+
+
+@inner
+def duals_at(points: Array, nodes: Array, kind: int, derivatives: Array) -> Matrix:
+    a, b, c = tangents_at(points, nodes, derivatives)
     return duals(a, b, c, DIMENSION[kind])
 
 

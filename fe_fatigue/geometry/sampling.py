@@ -14,6 +14,7 @@ from fe_fatigue.geometry.cell_mapping import (
     dot,
     duals_at,
     row,
+    tangents_at,
 )
 from fe_fatigue.geometry.topology import Topology
 
@@ -155,15 +156,8 @@ def count_collapsed(mesh: Topology) -> int:
     """The cells with no volume, or no area. A brick with repeated nodes that still has some is an ordinary cell."""
     count = 0
     for cell, kind in enumerate(mesh.kinds):
-        a = b = c = (0.0, 0.0, 0.0)
-        first = mesh.offsets[cell]
-        for index in range(mesh.offsets[cell + 1] - first):
-            point = add(
-                row(mesh.points, mesh.connectivity[first + index]), -1.0, row(mesh.points, mesh.connectivity[first])
-            )
-            a = add(a, AT_CENTRE[kind, 0, index], point)
-            b = add(b, AT_CENTRE[kind, 1, index], point)
-            c = add(c, AT_CENTRE[kind, 2, index], point)
+        nodes = mesh.connectivity[mesh.offsets[cell] : mesh.offsets[cell + 1]]
+        a, b, c = tangents_at(mesh.points, nodes, AT_CENTRE[kind])
         across, square = cross(a, b), dot(a, a) + dot(b, b) + dot(c, c)
         measure = dot(across, across) * square if DIMENSION[kind] == 2 else dot(across, c) ** 2
         count += not measure > 1e-20 * square**3

@@ -19,7 +19,7 @@ from fe_fatigue.loading.counting import count_signals
 from fe_fatigue.loading.load import Load
 from fe_fatigue.loading.plane_search import Severity, highest_of_each
 from fe_fatigue.loading.principal import normal_components, principal_directions, principal_spread
-from fe_fatigue.loading.superposition import fill_corners, states_at
+from fe_fatigue.loading.superposition import fill_corners, starting_pair, states_at
 
 _TIE = 5e-5  # Shear ranges this close tie: solvers print six figures.
 _CONE = np.radians(np.arange(0, 360, 5))
@@ -146,17 +146,7 @@ def _widest_pairs(states: Array, corners: Array) -> tuple[Array, Array]:
     tensors, radii = np.empty((count + 1, 6)), np.empty(count)
     for node in range(len(states)):
         fill_corners(states[node], corners, tensors)
-        best, first, second = 0.0, 0, 0
-        for _ in range(2):  # A good pair to start from: go to the farthest state, twice.
-            origin = second
-            for corner in range(count):
-                distance = _shear_range(tensors, origin, corner, best)
-                if distance > best:
-                    best, first, second = distance, origin, corner
-        for column in range(6):
-            tensors[count, column] = (tensors[first, column] + tensors[second, column]) / 2
-        for corner in range(count):
-            radii[corner] = _shear_range(tensors, count, corner, 0.45 * best)
+        best, _, _, _ = starting_pair(_shear_range, tensors, radii)
         close = [(0.0, 0, 0)][:0]
         for a in range(count if best > 0 else 0):
             for b in range(a):

@@ -1,11 +1,16 @@
 """Sums of solved steps. `states` is (nodes, steps, 6), or 12 wide with the strain after the stress."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from fe_fatigue.core.arrays import Array, compiled, filling, inner
 from fe_fatigue.loading.principal import largest_principal
+
+Measure = Callable[
+    [Array, int, int, float], float
+]  # The distance between two rows of tensors, as `_distance` gives it.
 
 
 def states_at(states: Array, weights: Array, instants: Array) -> Array:
@@ -83,6 +88,28 @@ def fill_corners(steps: Array, corners: Array, tensors: Array) -> None:
                     tensors[corner, column] += corners[corner, step] * steps[step, column]
 
 
+@inner
+def starting_pair(measure: Measure, tensors: Array, radii: Array) -> tuple[float, int, int, float]:
+    """A good pair to start a search from: its distance, its two rows of `tensors`, and the largest of the `radii`.
+
+    It goes to the farthest state, twice. The pair's middle is put in the spare last row, and `radii` are from there.
+    """
+    count, best, first, second = len(radii), 0.0, 0, 0
+    for _ in range(2):
+        origin = second
+        for corner in range(count):
+            distance = measure(tensors, origin, corner, best)
+            if distance > best:
+                best, first, second = distance, origin, corner
+    for column in range(6):
+        tensors[count, column] = (tensors[first, column] + tensors[second, column]) / 2
+    widest = 0.0
+    for corner in range(count):
+        radii[corner] = measure(tensors, count, corner, 0.45 * best)
+        widest = max(widest, radii[corner])
+    return best, first, second, widest
+
+
 @compiled
 def largest_range(states: Array, corners: Array) -> tuple[Array, Array]:
     """The two rows of `corners` between which each node's principal range is largest, and that range.
@@ -95,19 +122,7 @@ def largest_range(states: Array, corners: Array) -> tuple[Array, Array]:
     tensors, radii, kept = np.empty((count + 1, 6)), np.empty(count), np.empty(count, np.int64)
     for node in range(len(states)):
         fill_corners(states[node], corners, tensors)
-        best, first, second = 0.0, 0, 0
-        for _ in range(2):  # A good pair to start from: go to the farthest state, twice.
-            origin = second
-            for corner in range(count):
-                distance = _distance(tensors, origin, corner, best)
-                if distance > best:
-                    best, first, second = distance, origin, corner
-        for column in range(6):
-            tensors[count, column] = (tensors[first, column] + tensors[second, column]) / 2
-        widest = 0.0
-        for corner in range(count):
-            radii[corner] = _distance(tensors, count, corner, 0.45 * best)
-            widest = max(widest, radii[corner])
+        best, first, second, widest = starting_pair(_distance, tensors, radii)
         used = 0
         for corner in range(count):
             if radii[corner] + widest > best:
