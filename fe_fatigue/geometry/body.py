@@ -51,7 +51,7 @@ class Body:
         points = self.mesh.points[np.flatnonzero(np.bincount(self.surface.node))]
         return 2 * float(np.linalg.norm(points - points.mean(axis=0), axis=1).max())
 
-    @property
+    @cached_property
     def collapsed(self) -> int:
         return sampling.count_collapsed(self.topology)
 
