@@ -15,6 +15,14 @@ from fe_fatigue.core.errors import InputError
 from fe_fatigue.jobs.overrides import typed_value
 from fe_fatigue.outputs.sheets.sheet import Table
 
+
+def option(metavar: str, meaning: str) -> Any:
+    return typer.Option(metavar=metavar, help=meaning, show_default=False)
+
+
+StressUnit = Annotated[str | None, option("UNIT", "The result's unit of stress, if it is not MPa.")]
+LengthUnit = Annotated[str | None, option("UNIT", "The result's unit of length, if it is not mm.")]
+StressField = Annotated[str | None, option("NAME", "The field that holds the stress tensor.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 NoPictures = Annotated[bool, typer.Option("--no-pictures", help="Draw nothing.")]
 Plugins = Annotated[list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Load a local plugin.")]

@@ -5,13 +5,21 @@ from typing import Annotated, Any
 
 import typer
 
-from fe_fatigue.cli.common import AsJson, Plugins, load_plugins, print_document, print_json, print_table, warn
+from fe_fatigue.cli.common import (
+    AsJson,
+    LengthUnit,
+    Plugins,
+    StressField,
+    StressUnit,
+    load_plugins,
+    option,
+    print_document,
+    print_json,
+    print_table,
+    warn,
+)
 from fe_fatigue.cli.starter_job import starter_job
 from fe_fatigue.core.errors import InputError
-
-
-def _option(metavar: str, meaning: str) -> Any:
-    return typer.Option(metavar=metavar, help=meaning)
 
 
 def command(
@@ -19,12 +27,12 @@ def command(
     as_json: AsJson = False,
     job: Annotated[bool, typer.Option("--job", help="Print a job file to start from.")] = False,
     results: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="A table to join to the mesh.")] = None,
-    stress_field: Annotated[str | None, _option("NAME", "The field that holds the stress tensor.")] = None,
-    tensor_order: Annotated[str | None, _option("ORDER", "Of its components, such as xx,yy,zz,xy,xz,yz.")] = None,
-    element_set: Annotated[str | None, _option("NAME", "Keep only these elements.")] = None,
-    stress_unit: Annotated[str | None, _option("UNIT", "The result's unit of stress, if it is not MPa.")] = None,
-    length_unit: Annotated[str | None, _option("UNIT", "The result's unit of length, if it is not mm.")] = None,
-    axes: Annotated[str | None, _option("AXES", "The tensors' axes: global, or deck for its orientations.")] = None,
+    stress_field: StressField = None,
+    tensor_order: Annotated[str | None, option("ORDER", "Of its components, such as xx,yy,zz,xy,xz,yz.")] = None,
+    element_set: Annotated[str | None, option("NAME", "Keep only these elements.")] = None,
+    stress_unit: StressUnit = None,
+    length_unit: LengthUnit = None,
+    axes: Annotated[str | None, option("AXES", "The tensors' axes: global, or deck for its orientations.")] = None,
     plugin: Plugins = None,
 ) -> None:
     """Show what a result file holds, and check its physics.

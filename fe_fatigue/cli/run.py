@@ -1,25 +1,25 @@
 """`fe-fatigue run`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from fe_fatigue.cli.common import (
     AsJson,
+    LengthUnit,
     NoPictures,
     Plugins,
     Scheduler,
     Settings,
+    StressField,
+    StressUnit,
     Threads,
     load_plugins,
+    option,
 )
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.jobs.overrides import as_settings
-
-
-def _option(metavar: str, meaning: str) -> Any:
-    return typer.Option(metavar=metavar, help=meaning, show_default=False)
 
 
 def command(
@@ -29,19 +29,19 @@ def command(
         typer.Option("--output", "-o", metavar="DIR", help="Folder for the results. [default: NAME-results]"),
     ] = None,
     settings: Settings = None,
-    material: Annotated[str | None, _option("NAME", "A bundled material, a material file or an S-N table.")] = None,
-    temperature: Annotated[str | None, _option("T", "In deg C, or 'field' for each node's own.")] = None,
-    step: Annotated[list[int] | None, _option("N", "A step of the loading, from 1. Repeat it for each step.")] = None,
-    ratio: Annotated[float | None, _option("R", "Cycle between the step and R times it.")] = None,
-    scale: Annotated[float | None, _option("FACTOR", "Multiply the whole load.")] = None,
-    criterion: Annotated[str | None, _option("NAME", "Such as swt or walker; `fe-fatigue plugins` lists them.")] = None,
-    reduction: Annotated[str | None, _option("NAME", "principal, von-mises or critical-plane.")] = None,
-    design_life: Annotated[float | None, _option("N", "The life that the part must reach to pass.")] = None,
-    notch: Annotated[str | None, _option("METHOD", "none, point, line, volume or effective-distance.")] = None,
-    critical_distance: Annotated[float | None, _option("L", "The notch method's L, in the length unit.")] = None,
-    stress_unit: Annotated[str | None, _option("UNIT", "The result's unit of stress, if it is not MPa.")] = None,
-    length_unit: Annotated[str | None, _option("UNIT", "The result's unit of length, if it is not mm.")] = None,
-    stress_field: Annotated[str | None, _option("NAME", "The field that holds the stress tensor.")] = None,
+    material: Annotated[str | None, option("NAME", "A bundled material, a material file or an S-N table.")] = None,
+    temperature: Annotated[str | None, option("T", "In deg C, or 'field' for each node's own.")] = None,
+    step: Annotated[list[int] | None, option("N", "A step of the loading, from 1. Repeat it for each step.")] = None,
+    ratio: Annotated[float | None, option("R", "Cycle between the step and R times it.")] = None,
+    scale: Annotated[float | None, option("FACTOR", "Multiply the whole load.")] = None,
+    criterion: Annotated[str | None, option("NAME", "Such as swt or walker; `fe-fatigue plugins` lists them.")] = None,
+    reduction: Annotated[str | None, option("NAME", "principal, von-mises or critical-plane.")] = None,
+    design_life: Annotated[float | None, option("N", "The life that the part must reach to pass.")] = None,
+    notch: Annotated[str | None, option("METHOD", "none, point, line, volume or effective-distance.")] = None,
+    critical_distance: Annotated[float | None, option("L", "The notch method's L, in the length unit.")] = None,
+    stress_unit: StressUnit = None,
+    length_unit: LengthUnit = None,
+    stress_field: StressField = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="Also fail on a failed physics check, or a doubt about a governing life.")
     ] = False,
