@@ -128,7 +128,7 @@ def _exponent(where: str, method: Method, cycles: Cycles) -> Iterator[Row]:
 
 
 def _blend(case: Case, node: int, probes: list[Probe]) -> Iterator[Row]:
-    temperature = case.temperature[node] if isinstance(case.temperature, np.ndarray) else case.temperature
+    temperature = case.temperature_at(node)
     probes = sorted(probes, key=lambda probe: probe.evaluator.method.temperature or 0.0)
     low, high = (probe.evaluator.method.temperature for probe in probes)
     yield (

@@ -13,7 +13,7 @@ from fe_fatigue.analysis.yielding import about_yielding
 from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError
 from fe_fatigue.core.parallel import Workers
-from fe_fatigue.core.status import MEANINGS, Status
+from fe_fatigue.core.status import MEANINGS, Status, has_flag
 from fe_fatigue.loading.loading_settings import Loading
 from fe_fatigue.materials import MaterialData
 from fe_fatigue.model.mesh import Mesh
@@ -56,7 +56,7 @@ def _uniaxial(stress: Array) -> Array:
 def _flags(status: Array, peaks: Array, troughs: Array) -> list[str]:
     found = []
     for flag in Status(int(np.bitwise_or.reduce(status, initial=0))):
-        (word,), flagged = flag.words, np.flatnonzero(status & np.uint16(flag))
+        (word,), flagged = flag.words, np.flatnonzero(has_flag(status, flag))
         others = f", and {len(flagged) - 1:,} more" * (len(flagged) > 1)
         found.append(f"{troughs[flagged[0]]:g} to {peaks[flagged[0]]:g} MPa{others}: {word}. {MEANINGS[word]}")
     return found

@@ -64,7 +64,7 @@ class Describer:
         found = probes(case, node, averaged=source == node and self._is_averaged(np.array([node]))[0])
         _, evaluator, worst, path, length, _, _ = found[0]
         mesh = self._mesh_quality(node, found[0])
-        temperature = case.temperature[node] if isinstance(case.temperature, np.ndarray) else case.temperature
+        temperature = case.temperature_at(node)
         strains = worst.cycles.max_strain, worst.cycles.min_strain
         curve, on_curve = _curve(found if source == node else probes(case, source, True))
         missions = [MissionCycles(each, stress, factor) for each in found if evaluator.load.life_unit == "repeats"]

@@ -36,7 +36,7 @@ def _flagged(zones: Sequence[tuple[Case, Lives]]) -> tuple[Array, Array, Array]:
     for case, lives in zones:
         nodes = np.flatnonzero(has_flag(lives.status, Status.OVERLOAD) & ~np.isnan(lives.life))
         limits = np.broadcast_to(strength(case.evaluators, case.shares(nodes)), nodes.shape)
-        columns.append((nodes, lives.peak[nodes], limits, lives.status[nodes] & np.uint16(Status.WITHIN_NOTCH)))
+        columns.append((nodes, lives.peak[nodes], limits, has_flag(lives.status[nodes], Status.WITHIN_NOTCH)))
     nodes, peaks, limits, within = map(np.concatenate, zip(*columns, strict=True))
     order = np.lexsort([within, -peaks / limits])
     return nodes[order], peaks[order], limits[order]

@@ -76,14 +76,12 @@ def how_to_place(model: Solution) -> str:
 
 def chosen_nodes(selection: Selection, model: Solution) -> Array:
     """A mask of the model's nodes."""
-    mask = np.zeros(len(model.node_ids), bool)
     if selection.node_set is not None:
+        mask = np.zeros(len(model.node_ids), bool)
         mask[model.node_sets[choose("node set", selection.node_set, model.node_sets)]] = True
         return mask
     if selection.element_set is not None:
-        cells = model.element_sets[choose("element set", selection.element_set, model.element_sets)]
-        mask[model.mesh.nodes_of(cells)] = True
-        return mask
+        return model.mesh.touched_by(chosen_cells(selection, model))
     points = np.asfortranarray(model.points) / model.units.factor("length")  # By columns, it is much quicker.
     slack = _ROUNDING * np.abs(points).max(axis=1)
     if selection.box:

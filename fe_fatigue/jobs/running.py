@@ -34,11 +34,8 @@ def run_job(job: Job, workers: Workers) -> Assessment:
 
 
 def plan_of(job: Job) -> Plan:
-    return Plan(fields_of(job), job.material, job.fatigue, job.notch, job.features, job.regions)
-
-
-def fields_of(job: Job) -> Fields:
-    return Fields(read_solution(job.file, **job.options), job.loading, job.exclusions)
+    fields = Fields(read_solution(job.file, **job.options), job.loading, job.exclusions)
+    return Plan(fields, job.material, job.fatigue, job.notch, job.features, job.regions)
 
 
 @contextmanager

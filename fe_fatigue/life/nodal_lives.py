@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fe_fatigue.core.arrays import Array
-from fe_fatigue.core.status import Status
+from fe_fatigue.core.status import Status, has_flag
 from fe_fatigue.life import temperature as thermal
 from fe_fatigue.life.evaluator import ENDLESS, Evaluator, Outcome, for_each
 from fe_fatigue.life.strength import exceeds
@@ -43,7 +43,7 @@ class Lives:
         """The node of shortest life. In a tie, a notch's root comes before the nodes within it."""
         life = self.life if among is None else np.where(among, self.life, np.nan)
         tied = np.flatnonzero(life == np.nanmin(life))
-        return int(tied[(self.status[tied] & np.uint16(Status.WITHIN_NOTCH)).argmin()])
+        return int(tied[has_flag(self.status[tied], Status.WITHIN_NOTCH).argmin()])
 
 
 def is_significant(life: Array) -> Array:

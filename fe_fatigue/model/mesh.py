@@ -54,9 +54,3 @@ class Mesh:
         first = np.repeat(self.connectivity[self.offsets[:-1]], np.diff(self.offsets))
         links = coo_array((np.ones(len(first), bool), (first, self.connectivity)), (len(self.points),) * 2)
         return connected_components(links, directed=False)[1]
-
-    def nodes_of(self, cells: Array) -> Array:
-        """The nodes of the given cells."""
-        chosen = np.zeros(len(self.cell_types), bool)
-        chosen[cells] = True
-        return np.flatnonzero(self.touched_by(chosen))

@@ -35,6 +35,13 @@ class Case:
         known = ~np.isnan(self.body.intensity)
         return known if self.excluded is None else known & ~self.excluded
 
+    def temperature_at(self, node: int) -> float | None:
+        return self.temperature[node] if isinstance(self.temperature, np.ndarray) else self.temperature
+
+    def leading(self, nodes: Array) -> Array:
+        """The data set with the greatest share at each node."""
+        return np.broadcast_to(self.shares(nodes).argmax(axis=0), nodes.shape)
+
     def shares(self, nodes: Array | slice) -> Array:
         """(sets, nodes), or (sets, 1) where all nodes are alike."""
         if len(self.evaluators) == 1:

@@ -38,7 +38,7 @@ def effective_distances(case: Case, own: Lives, workers: Workers) -> Array:
 def _search(case: Case, nodes: Array) -> Array:
     """With the constants of the nearest temperature. A path along the surface crosses no notch, and has none."""
     body, lengths = case.body, np.full(len(nodes), np.nan)
-    nearest = np.broadcast_to(case.shares(nodes).argmax(axis=0), nodes.shape)
+    nearest = case.leading(nodes)
     with np.errstate(all="ignore"):
         paths = start_paths(case, nodes, np.ones(len(nodes)))
         entering = (paths.routes.direction * body.surface.inward[paths.wall]).sum(axis=1) > 0.1

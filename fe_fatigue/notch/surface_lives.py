@@ -35,7 +35,7 @@ class Reach(NamedTuple):
 def nominal_span(case: Case, nodes: Array) -> Array:
     """The length at which a direction is sought: 2L, or two cells where there is no L."""
     lengths = np.array([2 * each.typical if each else np.nan for each in case.distances])
-    span = lengths[_leading(case, nodes)]
+    span = lengths[case.leading(nodes)]
     if case.effective is not None:
         span = np.where(np.isnan(case.effective[nodes]), span, case.effective[nodes])
     return np.where(np.isnan(span), 2 * case.body.cell_sizes(nodes), span) if np.isnan(span).any() else span
@@ -60,7 +60,7 @@ def start_paths(case: Case, nodes: Array, scale: Array, count: int = FINE) -> Pa
 
 def _instants(case: Case, nodes: Array, scale: Array) -> Array:
     """Of each node's most damaging cycle, by its nearest temperature."""
-    instants, leading = np.empty((len(nodes), 2), np.int64), _leading(case, nodes)
+    instants, leading = np.empty((len(nodes), 2), np.int64), case.leading(nodes)
     for index in np.unique(leading):
         evaluator, rows = case.evaluators[index], np.flatnonzero(leading == index)
         for block in (rows[part] for part in slices(len(rows), evaluator.block_size)):
@@ -119,8 +119,3 @@ def _alike(case: Case, nodes: Array, scale: Array, count: int) -> tuple[Outcome,
     about_path = square, surface.folded[wall], surface.spacing[wall], paths.obstructed, paths.steep
     reach = Reach(span[leading], hump[leading], *about_path)
     return blended(outcomes, shares[used]), reach
-
-
-def _leading(case: Case, nodes: Array) -> Array:
-    """The data set with the greatest share at each node."""
-    return np.broadcast_to(case.shares(nodes).argmax(axis=0), nodes.shape)

@@ -17,7 +17,7 @@ from fe_fatigue.core.arrays import Array
 from fe_fatigue.core.errors import InputError, unknown
 from fe_fatigue.core.parallel import Workers
 from fe_fatigue.core.registry import registry
-from fe_fatigue.core.status import Status
+from fe_fatigue.core.status import Status, has_flag
 from fe_fatigue.jobs.calibration.unknowns import Unknowns
 from fe_fatigue.jobs.job_file import Job, make_job
 from fe_fatigue.life.evaluator import Evaluator
@@ -168,7 +168,7 @@ def lives_at(case: Case, nodes: Array, scales: Array) -> Array:
 def leaves_the_body(case: Case, nodes: Array) -> bool:
     """Whether the path of any of these nodes is cut short."""
     nodes = nodes[case.body.exposed[nodes]]
-    return bool(len(nodes) and (averaged(case, nodes)[0].status & np.uint16(Status.PATH_TRUNCATED)).any())
+    return bool(len(nodes) and has_flag(averaged(case, nodes)[0].status, Status.PATH_TRUNCATED).any())
 
 
 def read_specimen(

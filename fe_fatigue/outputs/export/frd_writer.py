@@ -13,6 +13,7 @@ from fe_fatigue.outputs.export.marked_fields import legend, marked_fields
 from fe_fatigue.outputs.files.grid import job_points
 from fe_fatigue.readers.assembly.node_order import right_handed
 from fe_fatigue.readers.base import Cells
+from fe_fatigue.readers.formats.node_orders import BRICK20, WEDGE15
 
 MARK = "    1UPGM               fe-fatigue"
 _NAMES = {
@@ -22,23 +23,22 @@ _NAMES = {
     "load_factor": "LOADFAC",
     "status": "STATUS",
 }
-_BRICK = [*range(12), 16, 17, 18, 19, 12, 13, 14, 15]  # The upright edges come before the top ones.
-_WEDGE = [*range(9), 12, 13, 14, 9, 10, 11]
+# BRICK20 and WEDGE15 only swap two runs of nodes, so they serve for writing as for reading.
 # For each cell, the .frd type and the cell's nodes in that type's order. The format has no nodes at the centres of
 # faces or cells, and no pyramid: that becomes a brick whose top face is drawn into the apex.
 _ELEMENTS = {
     "hexahedron": (1, range(8)),
     "wedge": (2, range(6)),
     "tetra": (3, range(4)),
-    "hexahedron20": (4, _BRICK),
-    "wedge15": (5, _WEDGE),
+    "hexahedron20": (4, BRICK20),
+    "wedge15": (5, WEDGE15),
     "tetra10": (6, range(10)),
     "triangle": (7, range(3)),
     "triangle6": (8, range(6)),
     "quad": (9, range(4)),
     "quad8": (10, range(8)),
-    "hexahedron27": (4, _BRICK),
-    "wedge18": (5, _WEDGE),
+    "hexahedron27": (4, BRICK20),
+    "wedge18": (5, WEDGE15),
     "quad9": (10, range(8)),
     "pyramid": (1, [0, 1, 2, 3, 4, 4, 4, 4]),
     "pyramid13": (4, [0, 1, 2, 3, 4, 4, 4, 4, 5, 6, 7, 8, 9, 10, 11, 12, 4, 4, 4, 4]),
